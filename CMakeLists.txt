@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.25)
+project(Kith VERSION 0.1.0 LANGUAGES CXX)
+
+option(KITH_TESTS "Build the tests" ON)
+
+include(cmake/toolchain.cmake)
+include(cmake/library.cmake)
+
+# Each folder is one library, and may use only the folders on the rows above its own.
+kith_layer(base)
+kith_layer(storage kafka)
+kith_layer(graph)
+kith_layer(authz script)
+kith_layer(pipeline replication project)
+kith_layer(ingest views)
+kith_layer(actors)
+kith_layer(cluster)
+kith_layer(server)
+kith_layer(cli)
+
+if(KITH_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+
+namespace kith::authz {
+
+inline constexpr const char* wildcard_id = "*";
+
+struct Object {
+  std::string type;
+  std::string id;
+
+  friend bool operator==(const Object&, const Object&) = default;
+};
+
+/// `user:anne`, `user:*`, or with a relation `group:eng#member`.
+struct User {
+  Object object;
+  std::string relation{};
+
+  friend bool operator==(const User&, const User&) = default;
+};
+
+struct Tuple {
+  Object object;
+  std::string relation;
+  User user;
+
+  friend bool operator==(const Tuple&, const Tuple&) = default;
+};
+
+/// As OpenFGA writes it: `doc:1#viewer@group:eng#member`.
+[[nodiscard]] std::string to_text(const Tuple& tuple);
+
+}  // namespace kith::authz

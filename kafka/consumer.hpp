@@ -1,0 +1,47 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/result.hpp"
+#include "kafka/settings.hpp"
+
+namespace kith::kafka {
+
+struct Record {
+  std::int32_t partition = 0;
+  std::int64_t offset = 0;
+  std::optional<std::string> key{};
+  /// Absent for a tombstone.
+  std::optional<std::string> value{};
+};
+
+/// Reads the committed records of one topic, from offsets that its owner keeps: it stores none in
+/// Kafka. For one thread at a time, and one that may block.
+class Consumer {
+ public:
+  static Result<std::unique_ptr<Consumer>> open(const Settings& settings, std::string topic);
+  ~Consumer();
+
+  /// Asks the brokers. Zero if the topic does not exist yet; it is never created by asking.
+  Result<std::int32_t> count_partitions(std::chrono::milliseconds timeout);
+
+  /// Starts reading one more partition, at `offset` or else at its oldest record.
+  Result<> add_partition(std::int32_t partition, std::optional<std::int64_t> offset);
+
+  /// Waits up to `timeout` for a first record, then takes only what has already arrived. A broker
+  /// that is away is no error. An offset that the partition does not have is one, and names both.
+  Result<std::vector<Record>> poll(std::size_t max_records, std::size_t max_bytes,
+                                   std::chrono::milliseconds timeout);
+
+ private:
+  struct State;
+  explicit Consumer(std::unique_ptr<State> state);
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace kith::kafka

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+namespace kith::kafka {
+
+struct Settings {
+  /// `host:port`, or several with commas between.
+  std::string brokers;
+};
+
+}  // namespace kith::kafka

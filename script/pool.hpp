@@ -1,0 +1,55 @@
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <memory>
+#include <vector>
+
+#include "base/limits.hpp"
+#include "base/result.hpp"
+#include "base/task.hpp"
+#include "script/script.hpp"
+
+namespace kith::script {
+
+struct PoolSettings {
+  /// A program that calls `run_host` when its one argument is `host_argument`.
+  std::filesystem::path host_program;
+  std::size_t processes = 2;
+  /// For one document.
+  std::chrono::milliseconds time_limit{1000};
+  /// For one process.
+  std::size_t memory_limit_bytes = 256 * limits::mib;
+};
+
+/// One outcome for each input, in order. An input fails alone, as `invalid`, with the script's
+/// file and line and the cause: it threw, or passed a limit. The whole fails only when the pool
+/// cannot run scripts, which is no fault of any input.
+template <class T>
+using Outcomes = Result<std::vector<Result<T>>>;
+
+/// Runs users' JavaScript in child processes that can reach neither files nor the network, and
+/// replaces a child that passes a limit. Thread-safe. Children start when they are first needed.
+/// A task that is waiting when the pool stops, or begins after, fails as `cancelled`.
+class Pool {
+ public:
+  explicit Pool(PoolSettings settings);
+  ~Pool();
+
+  /// Loads a script and validates its declarations. An error starts with `path:line`.
+  Task<Result<Shape>> describe(const Script& script);
+
+  Task<Outcomes<std::vector<ExtractedEdge>>> extract(const Script& script,
+                                                     const std::vector<ExtractInput>& inputs);
+
+  /// Each outcome is a JSON object: every property of every walk, in the script's order.
+  Task<Outcomes<std::string>> reduce(const Script& script, const std::vector<ReduceInput>& inputs);
+
+  void stop();
+
+ private:
+  class Workers;
+  std::unique_ptr<Workers> workers_;
+};
+
+}  // namespace kith::script
