@@ -11,4 +11,18 @@ inline constexpr std::size_t mib = 1024 * kib;
 /// Levels of arrays and objects in a JSON or MessagePack value.
 inline constexpr std::size_t value_depth = 128;
 
+/// One HTTP request: its body, and its request line and headers together.
+inline constexpr std::size_t http_body_bytes = 64 * mib;
+inline constexpr std::size_t http_head_bytes = 64 * kib;
+/// The request bodies that one network thread holds at once. Small bodies are always taken.
+inline constexpr std::size_t http_thread_body_bytes = 256 * mib;
+inline constexpr std::size_t http_connections = 10'000;
+/// Longer than the common clients keep an idle connection, so that they are the ones to close it.
+inline constexpr std::size_t http_idle_ms = 120'000;
+/// How far a request or a response in transit may fall behind the slowest rate.
+inline constexpr std::size_t http_stall_ms = 30'000;
+inline constexpr std::size_t http_slowest_bytes_per_second = 8 * kib;
+/// How long a stopping server waits for a client to take its response.
+inline constexpr std::size_t http_stop_ms = 3'000;
+
 }  // namespace kith::limits
