@@ -25,4 +25,21 @@ inline constexpr std::size_t http_slowest_bytes_per_second = 8 * kib;
 /// How long a stopping server waits for a client to take its response.
 inline constexpr std::size_t http_stop_ms = 3'000;
 
+/// OpenFGA's limits on a model. Its size is that of its Protocol Buffers form.
+inline constexpr std::size_t model_types = 100;
+inline constexpr std::size_t model_bytes = 256 * kib;
+inline constexpr std::size_t type_name_characters = 254;
+inline constexpr std::size_t relation_name_characters = 50;
+
+/// Levels of `or`, `and` and `but not` in one relation. Each takes three levels of JSON.
+inline constexpr std::size_t rewrite_depth = 32;
+
+/// OpenFGA's limits on a request.
+inline constexpr std::size_t write_tuples = 100;
+inline constexpr std::size_t contextual_tuples = 100;
+inline constexpr std::size_t object_characters = 256;
+inline constexpr std::size_t user_bytes = 512;
+inline constexpr std::size_t store_name_min_characters = 3;
+inline constexpr std::size_t store_name_max_characters = 64;
+
 }  // namespace kith::limits
