@@ -14,8 +14,10 @@ namespace kith::server {
 using Fields = std::vector<std::pair<std::string, std::string>>;
 
 struct Request {
+  /// HEAD arrives as GET, and the listener leaves the body out.
   std::string method;
-  /// The path's segments, each percent-decoded: `/stores/a%2Fb` is {"stores", "a/b"}.
+  /// The path's segments, each percent-decoded: `/stores/a%2Fb` is {"stores", "a/b"}, `/stores/`
+  /// is {"stores", ""} and `/` has none.
   std::vector<std::string> path{};
   /// Decoded too.
   Fields query{};
@@ -29,12 +31,17 @@ struct Request {
   [[nodiscard]] const std::string* parameter(std::string_view name) const;
 };
 
-/// The body is JSON, or empty.
+/// The body is JSON, or empty, unless the headers hold a Content-Type.
 struct Response {
   int status = 200;
   std::string body{};
   Fields headers{};
+
+  [[nodiscard]] const std::string* header(std::string_view name) const;
 };
+
+/// With the body `{"code": ..., "message": ...}`.
+[[nodiscard]] Response error_response(int status, std::string_view code, std::string_view message);
 
 /// Runs on a network thread, and must not block. The request outlives the task.
 using Handler = std::function<Task<Response>(const Request&)>;
