@@ -42,4 +42,20 @@ inline constexpr std::size_t user_bytes = 512;
 inline constexpr std::size_t store_name_min_characters = 3;
 inline constexpr std::size_t store_name_max_characters = 64;
 
+/// A type, label, relation or namespace.
+inline constexpr std::size_t name_bytes = 254;
+/// A node's id.
+inline constexpr std::size_t id_bytes = 1024;
+
+/// The text of one file of a project.
+inline constexpr std::size_t project_file_bytes = 1 * mib;
+/// What `extract` may claim for one document.
+inline constexpr std::size_t extracted_edges = 100'000;
+/// What a script may give for one document: its edges, or its properties as JSON.
+inline constexpr std::size_t script_result_bytes = 16 * mib;
+/// One message to or from a script's process holds no further document once it is this long.
+inline constexpr std::size_t script_message_bytes = 1 * mib;
+/// The scripts that one process keeps loaded.
+inline constexpr std::size_t loaded_scripts = 64;
+
 }  // namespace kith::limits
