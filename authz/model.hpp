@@ -16,6 +16,9 @@ struct UserKind {
   friend bool operator==(const UserKind&, const UserKind&) = default;
 };
 
+/// As the modelling language writes it.
+[[nodiscard]] std::string to_text(const UserKind& kind);
+
 /// How a relation is defined.
 struct Rewrite {
   enum class Kind : std::uint8_t {

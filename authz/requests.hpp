@@ -24,7 +24,8 @@ struct ListObjectsRequest {
 };
 
 struct WriteRequest {
-  /// No tuple stands twice among `writes` and `deletes`.
+  /// No tuple stands twice among `writes` and `deletes`. Both can be empty with `ignore_missing`,
+  /// which drops the deletes that are too malformed to exist.
   std::vector<Tuple> writes{};
   std::vector<Tuple> deletes{};
   bool ignore_duplicates = false;

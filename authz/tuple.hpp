@@ -1,6 +1,8 @@
 #pragma once
 
+#include <optional>
 #include <string>
+#include <string_view>
 
 namespace kith::authz {
 
@@ -31,5 +33,11 @@ struct Tuple {
 
 /// As OpenFGA writes it: `doc:1#viewer@group:eng#member`.
 [[nodiscard]] std::string to_text(const Tuple& tuple);
+[[nodiscard]] std::string to_text(const Object& object);
+[[nodiscard]] std::string to_text(const User& user);
+
+/// Each gives nothing unless the text has OpenFGA's form. Neither looks at its length.
+[[nodiscard]] std::optional<Object> parse_object(std::string_view text);
+[[nodiscard]] std::optional<User> parse_user(std::string_view text);
 
 }  // namespace kith::authz
