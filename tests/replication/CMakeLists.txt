@@ -1,0 +1,1 @@
+kith_test(replication SOURCES embedded_log_test.cpp LINK kith_replication)
