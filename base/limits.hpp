@@ -58,4 +58,12 @@ inline constexpr std::size_t script_message_bytes = 1 * mib;
 /// The scripts that one process keeps loaded.
 inline constexpr std::size_t loaded_scripts = 64;
 
+/// A Kafka consumer stops fetching while it holds this many records, or bytes of their values.
+inline constexpr std::size_t kafka_prefetch_records = 50'000;
+inline constexpr std::size_t kafka_prefetch_bytes = 16 * mib;
+/// One fetch, as compressed. A larger batch is still fetched, alone.
+inline constexpr std::size_t kafka_fetch_bytes = 1 * mib;
+/// One message to Kafka, and all that a producer queues. The brokers' own limit is usually lower.
+inline constexpr std::size_t kafka_message_bytes = 32 * mib;
+
 }  // namespace kith::limits
