@@ -35,6 +35,7 @@ class Consumer {
 
   /// Waits up to `timeout` for a first record, then takes only what has already arrived. A broker
   /// that is away is no error. An offset that the partition does not have is one, and names both.
+  /// The record that reaches `max_bytes` is the last. After an error, replace the consumer.
   Result<std::vector<Record>> poll(std::size_t max_records, std::size_t max_bytes,
                                    std::chrono::milliseconds timeout);
 

@@ -34,6 +34,8 @@ class Producer {
 
   /// Returns once every message is acknowledged or refused. It fails if that is not so within
   /// `timeout`, or on `stop`; then any of them may have arrived, and the producer must be replaced.
+  /// Messages that shared a batch with a refused one are sent again, and then so are the later
+  /// messages of their keys: those arrive twice, and each key's last message stays last.
   Result<std::vector<Refusal>> send(std::span<const Message> messages,
                                     std::chrono::milliseconds timeout, const std::stop_token& stop);
 

@@ -1,0 +1,6 @@
+pkg_check_modules(rdkafka REQUIRED IMPORTED_TARGET GLOBAL rdkafka)
+
+kith_library(kafka
+  SOURCES client.cpp consumer.cpp producer.cpp
+  PUBLIC kith_base
+  PRIVATE PkgConfig::rdkafka)

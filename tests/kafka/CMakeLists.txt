@@ -1,0 +1,1 @@
+kith_test(kafka SOURCES clients_test.cpp LINK kith_kafka PkgConfig::rdkafka)
