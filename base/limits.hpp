@@ -49,6 +49,10 @@ inline constexpr std::size_t id_bytes = 1024;
 
 /// The text of one file of a project.
 inline constexpr std::size_t project_file_bytes = 1 * mib;
+/// Each dot in a TOML key nests a table, and toml++ recurses through them with no limit of its own.
+inline constexpr std::size_t toml_dots = 10'000;
+/// Kafka's limit on a topic's name.
+inline constexpr std::size_t topic_bytes = 249;
 /// What `extract` may claim for one document.
 inline constexpr std::size_t extracted_edges = 100'000;
 /// What a script may give for one document: its edges, or its properties as JSON.
