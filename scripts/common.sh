@@ -1,8 +1,8 @@
-# Sourced by ./dev and the scripts beside this file.
+# Sourced by ./dev and the scripts beside this file, from the root of the repository.
 # shellcheck shell=bash
 
-# Downloads and caches that every checkout shares.
-export KITH_DEV_CACHE="${XDG_CACHE_HOME:-$HOME/.cache}/kith"
+# Downloads and results that every checkout shares.
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/kith
 
 say() { printf 'dev: %s\n' "$*" >&2; }
 
@@ -11,35 +11,69 @@ die() {
   exit 1
 }
 
-# Installs those of the named Debian packages that are missing.
-need_packages() {
-  command -v dpkg-query >/dev/null || {
-    say "this is not Debian, so install these yourself if they are missing: $*"
-    return
-  }
-  local package missing=() as_root=()
+wrong_usage() {
+  say "$@"
+  exit 2
+}
+
+# Prints those of the named Debian packages that are not installed.
+missing_packages() {
+  local package
   for package; do
-    dpkg-query --show --showformat='${db:Status-Status}\n' "$package" 2>/dev/null |
-      grep -qx installed || missing+=("$package")
+    # shellcheck disable=SC2016 # The format is dpkg's.
+    [[ $(dpkg-query --show --showformat=' ${db:Status-Status}' "$package" 2>/dev/null) == \
+      *' installed'* ]] || echo "$package"
   done
+}
+
+need_packages() {
+  if ! command -v dpkg-query >/dev/null; then
+    say "this is not Debian, so install the equivalents of these if they are missing: $*"
+    return
+  fi
+  local missing as_root=()
+  mapfile -t missing < <(missing_packages "$@")
   ((${#missing[@]})) || return 0
   if ((EUID != 0)); then
     command -v sudo >/dev/null || die "sudo is missing; as root, run: apt-get install ${missing[*]}"
     as_root=(sudo)
   fi
   say "installing ${missing[*]}"
-  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" apt-get update -qq >&2 || say "some package lists could not be updated"
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -qq --yes --no-install-recommends "${missing[@]}" >&2
 }
 
-# Runs a command while no other checkout is filling the same part of the cache.
-with_cache_lock() {
-  local name=$1
-  shift
-  mkdir -p "$KITH_DEV_CACHE"
+# The folder of the cache for NAME, as the text on standard input describes it.
+cache_folder() { echo "$cache/$1-$(sha256sum | cut -c1-12)"; }
+
+# Runs `FILL FOLDER` unless that has once succeeded. Checkouts take turns.
+fill_once() {
+  local folder=$1 fill=$2
+  mkdir -p "$cache"
   (
     flock 9
-    "$@"
-  ) 9>"$KITH_DEV_CACHE/$name.lock"
+    [[ ! -e $folder/.complete ]] || exit 0
+    rm -rf "$folder"
+    "$fill" "$folder" >&2
+    touch "$folder/.complete"
+  ) 9>"$folder.lock"
+}
+
+install_python_tools() {
+  say "installing the Python tools into $1"
+  python3 -m venv "$1"
+  "$1/bin/pip" install --quiet --disable-pip-version-check --requirement scripts/requirements.txt
+}
+
+# Puts pytest, ruff and mypy on the PATH.
+use_python_tools() {
+  python3 -c 'import ensurepip' 2>/dev/null || need_packages python3 python3-venv
+  local venv
+  venv=$({
+    python3 -c 'import sys; print(sys.version, sys.base_prefix)'
+    cat scripts/requirements.txt
+  } | cache_folder python)
+  fill_once "$venv" install_python_tools
+  PATH=$venv/bin:$PATH
 }

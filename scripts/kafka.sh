@@ -1,15 +1,13 @@
 #!/usr/bin/env bash
 # Runs one Apache Kafka broker on loopback until it is interrupted. Its data is thrown away.
 # The line "Kafka is ready at HOST:PORT" on standard output tells when clients can connect.
+# shellcheck disable=SC2317 # It takes functions that are called by name for unreachable.
 set -euo pipefail
-scripts=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
 # shellcheck source=scripts/common.sh
-source "$scripts/common.sh"
+source scripts/common.sh
 
-usage() {
-  say "usage: ./dev kafka [--port N]      N is from 1 to 65535; the default is 9092"
-  exit 2
-}
+usage() { wrong_usage "usage: ./dev kafka [--port N], with N from 1 to 65535"; }
 
 port=9092
 fetch_only=false
@@ -25,20 +23,16 @@ while (($#)); do
 done
 if ! [[ $port =~ ^[1-9][0-9]{0,4}$ ]] || ((port > 65535)); then usage; fi
 
-jars=$KITH_DEV_CACHE/kafka-$(sha256sum <"$scripts/kafka-pom.xml" | cut -c1-12)
-
 fetch_jars() {
-  [[ -d $jars ]] && return
   command -v mvn >/dev/null || need_packages maven
-  say "fetching Apache Kafka into $jars"
-  rm -rf "$jars.partial"
-  mvn --batch-mode --quiet --file "$scripts/kafka-pom.xml" -DoutputDirectory="$jars.partial" \
-    org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies >&2
-  mv "$jars.partial" "$jars"
+  say "fetching Apache Kafka into $1"
+  mvn --batch-mode --quiet --file scripts/kafka-pom.xml -DoutputDirectory="$1" \
+    org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies
 }
 
 command -v java >/dev/null || need_packages default-jre-headless
-with_cache_lock kafka fetch_jars
+jars=$(cache_folder kafka <scripts/kafka-pom.xml)
+fill_once "$jars" fetch_jars
 if $fetch_only; then
   echo "$jars"
   exit
@@ -48,14 +42,19 @@ is_taken() { (: <"/dev/tcp/127.0.0.1/$1") 2>/dev/null; }
 
 ! is_taken "$port" || die "port $port is in use; choose another with --port"
 # Below the range from which the system picks ports, so that no client can take it meanwhile.
-until controller_port=$((20000 + RANDOM % 10000)) &&
-  ((controller_port != port)) && ! is_taken "$controller_port"; do :; done
+controller_port=$port
+while ((controller_port == port)) || is_taken "$controller_port"; do
+  controller_port=$((20000 + RANDOM % 10000))
+done
 
 folder=$(mktemp -d -t kith-kafka.XXXXXX)
 child=
 clean_up() {
   # The data goes too, so an orderly shutdown would gain nothing.
-  [[ -z $child ]] || { kill -KILL "$child" && wait "$child"; } 2>/dev/null || true
+  if [[ -n $child ]]; then
+    kill -KILL "$child" || true
+    wait "$child" || true
+  fi 2>/dev/null
   rm -rf "$folder"
 }
 trap clean_up EXIT
@@ -89,6 +88,7 @@ start_java() {
 }
 
 stopped() {
+  child=
   tail -n 30 "$folder/log" >&2
   die "Kafka stopped; the end of its log is above"
 }
@@ -104,5 +104,4 @@ until grep -q 'Kafka Server started' "$folder/log"; do
 done
 echo "Kafka is ready at 127.0.0.1:$port"
 wait "$child" || true
-child=
 stopped
