@@ -1,0 +1,50 @@
+"""Fixtures for tests against real processes: build/bin/kith and an Apache Kafka broker."""
+
+import uuid
+
+import pytest
+
+# Failed assertions in these show their operands, as those in tests do.
+pytest.register_assert_rewrite("client", "waiting")
+
+from broker import Broker  # noqa: E402
+from server import Server  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def broker(tmp_path_factory):
+    """One broker for all tests; so each takes its topics' names from `topic`."""
+    broker = Broker(tmp_path_factory.mktemp("kafka"))
+    try:
+        broker.wait_ready()
+        yield broker
+    finally:
+        broker.stop()
+
+
+@pytest.fixture
+def topic():
+    """A name that no other test uses."""
+    return f"topic-{uuid.uuid4().hex[:12]}"
+
+
+@pytest.fixture
+def start_server(tmp_path_factory):
+    """`start_server(*flags)` gives a ready server. Its output is shown if the test fails."""
+    servers = []
+
+    def start(*flags):
+        server = Server(tmp_path_factory.mktemp("kith"), *flags)
+        servers.append(server)
+        server.start()
+        return server
+
+    yield start
+    for server in servers:
+        server.kill()
+        print(server.output())
+
+
+@pytest.fixture
+def server(start_server):
+    return start_server()

@@ -1,0 +1,55 @@
+"""Child processes that a test starts, watches and ends."""
+
+import socket
+import subprocess
+from pathlib import Path
+
+from waiting import DEADLINE_SECONDS, eventually
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Process:
+    """Its standard output and error are appended to the file `log`."""
+
+    def __init__(self, command, log, env=None):
+        self._log = log
+        with log.open("ab") as output:
+            self._popen = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=env
+            )
+
+    @property
+    def pid(self):
+        return self._popen.pid
+
+    def output(self):
+        return self._log.read_text(errors="replace")
+
+    def wait_until(self, is_ready, seconds=DEADLINE_SECONDS):
+        """Fails at once, with the output, if the process ends first."""
+
+        def attempt():
+            if (status := self._popen.poll()) is not None:
+                raise RuntimeError(f"{self._popen.args} ended with {status}:\n{self.output()}")
+            return is_ready()
+
+        eventually(attempt, seconds=seconds)
+
+    def kill(self):
+        self._popen.kill()
+        self._popen.wait()
+
+    def stop(self):
+        """Sends SIGTERM, and gives the exit status. A process that does not end is a failure."""
+        self._popen.terminate()
+        try:
+            return self._popen.wait(DEADLINE_SECONDS)
+        finally:
+            self.kill()
