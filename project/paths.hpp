@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace kith::project {
+
+/// In the order in which a project's files are checked.
+enum class Role : std::uint8_t {
+  ignored,      ///< No part of a project.
+  unsupported,  ///< Of a feature that this version lacks.
+  misnamed,     ///< Meant for Kith, by its looks, but not a path that Kith reads.
+  model,
+  conf,
+  streams,
+};
+
+/// What a path in a project folder stands for.
+struct Place {
+  Role role = Role::ignored;
+  /// With forward slashes and without `./`.
+  std::string path;
+  /// The type of a conf, or why the path is unsupported or misnamed.
+  std::string detail{};
+};
+
+[[nodiscard]] Place place_of(std::string_view path);
+
+}  // namespace kith::project

@@ -1,0 +1,87 @@
+#include "project/project.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "authz/language.hpp"
+#include "base/limits.hpp"
+#include "base/text.hpp"
+#include "project/paths.hpp"
+#include "project/streams.hpp"
+#include "script/pool.hpp"
+
+namespace kith::project {
+namespace {
+
+struct File {
+  Place place;
+  std::string text;
+};
+
+Failure refuse_file(const Place& place, std::string_view cause) {
+  return invalid("{}:1: {}", printable(place.path), cause);
+}
+
+Result<std::string> decode_file(const Place& place, std::string_view bytes) {
+  if (bytes.size() > limits::project_file_bytes) {
+    return refuse_file(place,
+                       fmt::format("the file is larger than {} bytes", limits::project_file_bytes));
+  }
+  Result<std::string> text = decode_text(bytes);
+  if (text) return text;
+  constexpr std::string_view before_line = "line ";
+  const std::string_view cause = text.error().message;
+  if (!cause.starts_with(before_line)) return refuse_file(place, cause);
+  return invalid("{}:{}", place.path, cause.substr(before_line.size()));
+}
+
+/// The files that are read, as UTF-8. Their order does not depend on how their paths were spelt,
+/// and `streams.toml` comes after the confs that it names.
+Result<std::vector<File>> select_files(const Files& given) {
+  std::vector<std::pair<Place, std::string_view>> placed;
+  for (const auto& [path, bytes] : given) placed.emplace_back(place_of(path), bytes);
+  // By role, so `fga.mod` is reported as unsupported before its modules are as misnamed.
+  std::ranges::sort(placed, {},
+                    [](const auto& file) { return std::tie(file.first.role, file.first.path); });
+  std::vector<File> files;
+  for (auto& [place, bytes] : placed) {
+    if (place.role == Role::ignored) continue;
+    if (place.role == Role::unsupported || place.role == Role::misnamed) {
+      return refuse_file(place, place.detail);
+    }
+    if (!files.empty() && files.back().place.path == place.path) {
+      return refuse_file(place, "the file is given twice, under two spellings of its path");
+    }
+    KITH_ASSIGN(std::string text, decode_file(place, bytes));
+    files.push_back({std::move(place), std::move(text)});
+  }
+  return files;
+}
+
+}  // namespace
+
+const Conf* Project::find(std::string_view type) const {
+  const auto found = std::ranges::find(confs, type, &Conf::type);
+  return found == confs.end() ? nullptr : &*found;
+}
+
+Task<Result<Compiled>> compile(const Files& files, script::Pool& scripts) {
+  KITH_CO_ASSIGN(std::vector<File> selected, select_files(files));
+  Compiled compiled;
+  for (File& file : selected) {
+    if (file.place.role == Role::model) {
+      KITH_CO_ASSIGN(compiled.model, authz::parse_model(file.place.path, file.text));
+    } else if (file.place.role == Role::conf) {
+      Conf conf{file.place.detail, {file.place.path, std::move(file.text)}, {}};
+      KITH_CO_ASSIGN(conf.shape, co_await scripts.describe(conf.script));
+      compiled.project.confs.push_back(std::move(conf));
+    } else {
+      KITH_CO_TRY(read_streams(file.text, compiled.project));
+    }
+  }
+  co_return compiled;
+}
+
+bool is_project_path(std::string_view path) { return place_of(path).role != Role::ignored; }
+
+}  // namespace kith::project

@@ -1,0 +1,183 @@
+#include "project/project.hpp"
+
+#include <gmock/gmock.h>
+
+#include "base/run_loop.hpp"
+#include "script/pool.hpp"
+#include "tests/support/results.hpp"
+
+namespace kith::project {
+namespace {
+
+using test::error_of;
+using test::must;
+using testing::AllOf;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::StartsWith;
+
+class Compile : public testing::Test {
+ protected:
+  Result<Compiled> run(const Files& files) { return block_on(compile(files, pool_)); }
+
+  void expect_refused(const Files& files, const std::string& place, const std::string& cause) {
+    const Result<Compiled> compiled = run(files);
+    ASSERT_FALSE(compiled) << cause;
+    EXPECT_EQ(compiled.error().kind, ErrorKind::invalid);
+    EXPECT_THAT(compiled.error().message, AllOf(StartsWith(place + ":"), HasSubstr(cause)));
+  }
+
+ private:
+  script::Pool pool_{{KITH_SCRIPT_HOST, 1}};
+};
+
+const Files library{
+    {"README.md", "\xff is not read"},
+    {"./model.fga", "\xef\xbb\xbfmodel\r\n  schema 1.1\r\ntype user\r\n"},
+    {"conf\\book.conf.js", std::string("\xff\xfe(\0{\0}\0)\0", 10)},
+    {"conf/author.conf.js", R"(({
+        extract() {},
+        walks: [{ direction: "backward", labels: ["wrote"], max_depth: 2,
+                  properties: { books: { reduce: bfs_walk } } }, {}] }))"},
+    {"streams.toml", R"(
+        source = [{ topic = "changes" }, { topic = "a.b_c-1", namespace = "bob" },
+                  { topic = "more", namespace = "default" }]
+        [[sink]]
+        view = "author"
+        topic = "authors"
+        [[sink]]
+        view = "book"
+        topic = "books"
+        namespace = "default")"},
+};
+
+void expect_library(const Project& project) {
+  ASSERT_EQ(project.confs.size(), 2);
+  EXPECT_EQ(project.find("publisher"), nullptr);
+  const Conf& book = *project.find("book");
+  EXPECT_EQ(book.script.path, "conf/book.conf.js");
+  EXPECT_EQ(book.script.text, "({})");
+  EXPECT_FALSE(book.shape.extracts);
+  const script::Shape& author = project.find("author")->shape;
+  EXPECT_TRUE(author.extracts);
+  ASSERT_EQ(author.walks.size(), 2);
+  EXPECT_TRUE(author.walks[0].backward);
+  EXPECT_THAT(author.walks[0].labels, testing::Optional(ElementsAre("wrote")));
+  EXPECT_EQ(author.walks[0].max_depth, 2);
+  EXPECT_THAT(author.walks[0].properties, ElementsAre("books"));
+  EXPECT_FALSE(author.walks[1].backward || author.walks[1].labels || author.walks[1].max_depth);
+  EXPECT_THAT(project.sources,
+              ElementsAre(Source{"changes"}, Source{"a.b_c-1", "bob"}, Source{"more"}));
+  EXPECT_THAT(project.sinks, ElementsAre(Sink{"author", "authors"}, Sink{"book", "books", ""}));
+}
+
+TEST_F(Compile, ReadsEveryFileHoweverItWasSaved) {
+  const Compiled compiled = must(run(library));
+  expect_library(compiled.project);
+  ASSERT_TRUE(compiled.model);
+  EXPECT_NE(compiled.model->find("user"), nullptr);
+}
+
+TEST_F(Compile, NeedsNoFile) {
+  const Compiled compiled = must(run({}));
+  EXPECT_FALSE(compiled.model);
+  EXPECT_TRUE(compiled.project.confs.empty());
+  EXPECT_TRUE(must(run({{"streams.toml", ""}})).project.sources.empty());
+}
+
+TEST_F(Compile, GivesAProjectThatIsStoredAndReadBack) {
+  const std::string bytes = encode(must(run(library)).project);
+  expect_library(must(decode(bytes)));
+  for (std::size_t size = 0; size < bytes.size(); ++size) {
+    EXPECT_FALSE(decode(bytes.substr(0, size))) << size;
+  }
+  EXPECT_FALSE(decode(bytes + "x"));
+  EXPECT_THAT(error_of(decode("\x07")).message, HasSubstr("unknown format 7"));
+}
+
+TEST_F(Compile, NamesTheFileAndLineOfAFault) {
+  expect_refused({{"model.fga", "model\n  schema 1.1\ntypo user"}}, "model.fga:3", "typo");
+  expect_refused({{"./conf/a.conf.js", "({\r\nwalk: []})"}}, "conf/a.conf.js:2", "'walk'");
+  expect_refused({{"conf/a.conf.js", "({})\n// caf\xe9"}}, "conf/a.conf.js:2", "not UTF-8");
+  expect_refused({{"model.fga", std::string(limits::project_file_bytes + 1, ' ')}}, "model.fga:1",
+                 "larger than");
+}
+
+TEST_F(Compile, RefusesWrongStreams) {
+  const std::string source = "[[source]]\ntopic = 'in'\n";
+  const std::string sink = "[[sink]]\nview = 'a'\ntopic = 'out'\n";
+  const auto nested_key = [](std::size_t dots) {
+    std::string key = "a";
+    while (key.size() < 2 * dots) key += ".a";
+    return key + " = 1";
+  };
+  const std::vector<std::tuple<std::string, int, std::string>> cases{
+      {"\n[[source]\n", 2, "]"},
+      {"\n[[sources]]", 2, "unknown key 'sources'"},
+      {"\n[source]\ntopic = 'in'", 2, "start each source with [[source]]"},
+      {"sink = ['a']", 1, "start each sink"},
+      {"\n[[source]]", 2, "'topic' is missing"},
+      {"[[source]]\ntopic = 1", 2, "'topic' must be a string"},
+      {"[[source]]\ntopic = 'a b'", 2, "not a legal topic"},
+      {"[[source]]\ntopic = '..'", 2, "not a legal topic"},
+      {"[[source]]\ntopic = ''", 2, "not a legal topic"},
+      {"[[source]]\ntopic = '" + std::string(250, 't') + "'", 2, "not a legal topic"},
+      {"[[source]]\npattern = '.*'", 2, "'pattern' is not supported in this version"},
+      {source + "format = 'rows'", 3, "'format' is not supported"},
+      {source + "group = 'g'", 3, "unknown key 'group'"},
+      {source + "namespace = 'a:b'", 3, "the namespace 'a:b'"},
+      {source + source + "namespace = 'n'", 4, "already a source"},
+      {"[[sink]]\nview = 'a'\nopensearch = 'x'", 3, "'opensearch' is not supported"},
+      {"[[sink]]\ntopic = 'out'", 1, "'view' is missing"},
+      {"[[sink]]\nview = 'b'\ntopic = 'out'", 2, "no 'conf/b.conf.js'"},
+      {"[[sink]]\nview = 'a'\ntopic = 'in'\n" + source, 3, "its own output"},
+      {sink + sink, 4, "listed twice"},
+      {nested_key(limits::toml_dots), 1, "unknown key 'a'"},
+      {nested_key(400'000), 1, "dots"},
+  };
+  for (const auto& [text, line, cause] : cases) {
+    expect_refused({{"conf/a.conf.js", "({})"}, {"streams.toml", text}},
+                   fmt::format("streams.toml:{}", line), cause);
+  }
+}
+
+TEST_F(Compile, RefusesPathsThatItWouldNotRead) {
+  const std::vector<std::pair<std::string, std::vector<std::string>>> cases{
+      {"not supported in this version", {"fga.mod", "schema.gel", "functions/record.js"}},
+      {"name it model.fga", {"Model.fga", "auth.fga", "models/model.fga", "model.fga.txt"}},
+      {"name it streams.toml", {"Streams.toml", "stream.toml", "conf/streams.toml"}},
+      {"name it conf/TYPE.conf.js",
+       {"conf/author.js", "author.conf.js", "Conf/a.conf.js", "conf/x/a.conf.js",
+        "conf/a.conf.JS"}},
+      {"may not hold whitespace", {"conf/a copy.conf.js", "conf/a#b.conf.js"}},
+      {"inside the project folder",
+       {"", "/model.fga", "../model.fga", "conf/../model.fga", "C:\\model.fga", "..\\notes"}},
+  };
+  for (const auto& [cause, paths] : cases) {
+    for (const std::string& path : paths) {
+      EXPECT_TRUE(is_project_path(path)) << path;
+      expect_refused({{path, ""}}, path + ":1", cause);
+    }
+  }
+  expect_refused({{"core.fga", ""}, {"fga.mod", ""}}, "fga.mod:1", "not supported");
+  expect_refused({{"./streams.toml", ""}, {"streams.toml", ""}}, "streams.toml:1", "twice");
+}
+
+TEST_F(Compile, PassesOverFilesThatAreNotItsOwn) {
+  for (const char* path :
+       {"README.md", "events.jsonl", "kith.toml", "store.fga.yaml", "conf/notes.txt", "make.js",
+        "model.fga~", "conf/a.conf.js.bak", "conf/#a.conf.js#", "conf/._a.conf.js", ".git/a.fga",
+        "functions/.keep", "node_modules/karma/karma.conf.js"}) {
+    EXPECT_FALSE(is_project_path(path)) << path;
+    EXPECT_TRUE(run({{path, "\xff"}})) << path;
+  }
+}
+
+TEST(CompileWithoutScripts, DoesNotBlameTheProject) {
+  script::Pool pool({KITH_SCRIPT_HOST, 1});
+  pool.stop();
+  EXPECT_EQ(error_of(block_on(compile(library, pool))).kind, ErrorKind::cancelled);
+}
+
+}  // namespace
+}  // namespace kith::project
