@@ -14,6 +14,7 @@
 #include <list>
 #include <optional>
 #include <thread>
+#include <tuple>
 
 #include "server/wire.hpp"
 
@@ -285,7 +286,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
     forget_request();
     home_.forget(place_);
     error_code ignored;
-    stream_.close(ignored);
+    std::ignore = stream_.close(ignored);
   }
 
   Home& home_;
@@ -348,10 +349,10 @@ class AsioThread final : public NetworkThread {
     Stream stream(context_.get_executor());
     error_code error;
     // Asio needs the family only to name addresses, which nothing here asks for.
-    stream.assign(Protocol(AF_UNSPEC, 0), client.descriptor(), error);
+    error = stream.assign(Protocol(AF_UNSPEC, 0), client.descriptor(), error);
     if (!error) {
       client.release();
-      stream.non_blocking(true, error);
+      error = stream.non_blocking(true, error);
     }
     if (error) {
       --count_;

@@ -1,0 +1,20 @@
+include(GNUInstallDirs)
+find_package(CLI11 REQUIRED)
+pkg_check_modules(tomlplusplus REQUIRED IMPORTED_TARGET tomlplusplus)
+pkg_check_modules(jemalloc REQUIRED IMPORTED_TARGET jemalloc)
+
+kith_library(cli
+  SOURCES api.cpp apply.cpp arguments.cpp ask.cpp console.cpp destination.cpp event_splitter.cpp
+          input_file.cpp publish.cpp quantity.cpp run.cpp settings.cpp
+  PUBLIC kith_server
+  PRIVATE kith_kafka kith_project CLI11::CLI11 PkgConfig::tomlplusplus)
+
+# Optimising CLI11 takes far longer than it could ever save.
+set_source_files_properties(arguments.cpp PROPERTIES
+  COMPILE_OPTIONS -O0
+  COMPILE_DEFINITIONS KITH_VERSION="${PROJECT_VERSION}")
+
+add_executable(kith main.cpp)
+target_compile_options(kith PRIVATE ${KITH_WARNINGS})
+target_link_libraries(kith PRIVATE PkgConfig::jemalloc kith_cli kith_script)
+install(TARGETS kith)

@@ -1,0 +1,211 @@
+#include "cli/arguments.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include "base/text.hpp"
+
+namespace kith::cli {
+namespace {
+
+/// An unset shell variable must not pass for a value that was left out.
+std::string refuse_empty(const std::string& value) {
+  return value.empty() ? "the value is empty" : "";
+}
+
+/// Describes the commands to CLI11, which fills in one of them.
+class Grammar {
+ public:
+  Grammar(const Variables& environment, bool offer_serve) {
+    const auto inherit = [&](std::string_view name, std::string& value) {
+      const auto found = environment.find(name);
+      if (found != environment.end() && !found->second.empty()) value = found->second;
+    };
+    inherit("KITH_URL", invocation_.options.url);
+    inherit("KITH_STORE", invocation_.options.store);
+
+    app_.set_version_flag("--version", "kith " KITH_VERSION);
+    app_.require_subcommand(0, 1);
+    app_.get_formatter()->column_width(34);
+    app_.get_formatter()->label("REQUIRED", "");
+    app_.get_formatter()->label("SUBCOMMAND", "COMMAND");
+    app_.get_formatter()->label("Positionals", "Arguments");
+    app_.group("Commands");
+    app_.footer(
+        "Example:\n  kith serve --data data &\n  kith apply project --store drive\n"
+        "  kith publish events.jsonl\n  kith list-objects user:anne can_view file");
+    add_client_options(app_);
+    if (offer_serve) add_serve();
+    add_apply();
+    add_publish();
+    add_questions();
+    add_view();
+  }
+
+  Result<Invocation> parse(std::span<const std::string> arguments) {
+    try {
+      app_.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
+    } catch (const CLI::CallForHelp&) {
+      return Invocation{ShowText{help()}, {}};
+    } catch (const CLI::CallForVersion& version) {
+      return Invocation{ShowText{std::string(version.what()) + '\n'}, {}};
+    } catch (const CLI::ExtrasError&) {
+      return misused(fmt::format("{} is not expected here", quote(app_.remaining(true).front())));
+    } catch (const CLI::ParseError& error) {
+      return misused(error.what());
+    }
+    if (std::holds_alternative<ShowText>(invocation_.command)) {
+      return invalid("name a command\n\n{}", help());
+    }
+    if (std::holds_alternative<Serve>(invocation_.command)) {
+      for (const char* flag : {"--url", "--store", "--json"}) {
+        if (app_.count(flag) > 0) return misused(fmt::format("serve does not take {}", flag));
+      }
+    }
+    return invocation_;
+  }
+
+ private:
+  /// The innermost command that was named, and the words before its own.
+  std::pair<const CLI::App*, std::string> named_command() const {
+    const CLI::App* command = &app_;
+    std::string before;
+    while (!command->get_subcommands().empty()) {
+      before += (before.empty() ? "" : " ") + command->get_name();
+      command = command->get_subcommands().front();
+    }
+    return {command, before};
+  }
+
+  std::string help() const {
+    const auto [command, before] = named_command();
+    return command->help(before);
+  }
+
+  Failure misused(std::string_view cause) const {
+    const auto [command, before] = named_command();
+    return invalid("{}; see '{}{}{} --help'", cause, before, before.empty() ? "" : " ",
+                   command->get_name());
+  }
+
+  static CLI::Option* add_text(CLI::App& command, const std::string& name, std::string& value,
+                               const std::string& kind, const std::string& help) {
+    return command.add_option(name, value, help)->type_name(kind)->check(refuse_empty);
+  }
+
+  static void add_argument(CLI::App& command, const std::string& name, std::string& value,
+                           const std::string& help) {
+    add_text(command, name, value, "", help)->required();
+  }
+
+  void add_client_options(CLI::App& command) {
+    ClientOptions& options = invocation_.options;
+    add_text(command, "--url", options.url, "URL",
+             fmt::format("The server (KITH_URL; default {})", ClientOptions().url));
+    add_text(command, "--store", options.store, "STORE",
+             "A store's name or id (KITH_STORE; default: the only one)");
+    command.add_flag_callback("--json", [&options] { options.json = true; }, "Print JSON");
+  }
+
+  template <class Command>
+  CLI::App& add_command(CLI::App& parent, const std::string& name, const std::string& summary,
+                        const std::string& example, const Command& filled) {
+    CLI::App& command = *parent.add_subcommand(name, summary);
+    command.footer("Example:\n  " + example);
+    command.callback([this, &filled] { invocation_.command = filled; });
+    if constexpr (!std::is_same_v<Command, Serve>) add_client_options(command);
+    return command;
+  }
+
+  void add_serve() {
+    CLI::App& command = add_command(
+        app_, "serve", "Run a server",
+        "kith serve --data /var/lib/kith --memory 2GiB\n\n"
+        "Every setting is also a variable (KITH_REQUEST_TIMEOUT) and a key of the --config file\n"
+        "(request-timeout = \"30s\"). A flag beats a variable, which beats the file.",
+        serve_);
+    command.get_formatter()->column_width(38);
+    const auto add = [&](const std::string& name, std::string_view kind, const std::string& help) {
+      const auto keep = [this, name](const std::string& value) { serve_.flags[name] = value; };
+      command.add_option_function<std::string>("--" + name, keep, help)
+          ->type_name(std::string(kind))
+          ->take_last();
+    };
+    add("config", "FILE", "A TOML file of settings");
+    for (const Setting& setting : all_settings()) {
+      std::string help(setting.help);
+      if (!setting.default_text.empty()) help += fmt::format(" (default {})", setting.default_text);
+      add(std::string(setting.name), setting.kind.name, help);
+    }
+  }
+
+  void add_apply() {
+    CLI::App& command =
+        add_command(app_, "apply", "Switch a store to a project folder; create the store if needed",
+                    "kith apply project --store drive", apply_);
+    add_argument(command, "DIR", apply_.folder, "Holds model.fga, conf/ and streams.toml");
+  }
+
+  void add_publish() {
+    CLI::App& command = add_command(app_, "publish", "Send change events to a store or to Kafka",
+                                    "kith publish events.jsonl\n"
+                                    "  kith publish books.json --type book\n"
+                                    "  kith publish - --kafka 127.0.0.1:9092 --topic changes",
+                                    publish_);
+    command.add_option("FILE", publish_.files, "JSON Lines or a JSON array; - is standard input")
+        ->type_name("")
+        ->required();
+    add_text(command, "--type", publish_.type, "TYPE",
+             "Read plain documents of this type, each with an id");
+    auto* kafka = add_text(command, "--kafka", publish_.kafka, "BROKERS", "Send to Kafka instead");
+    auto* topic = add_text(command, "--topic", publish_.topic, "TOPIC", "The Kafka topic");
+    kafka->needs(topic);
+    topic->needs(kafka);
+  }
+
+  void add_questions() {
+    CLI::App& check = add_command(app_, "check", "Say whether a user has a relation to an object",
+                                  "kith check user:anne can_view file:plan", check_);
+    add_argument(check, "USER", check_.user, "Such as user:anne or team:eng#member");
+    add_argument(check, "RELATION", check_.relation, "A relation of the object's type");
+    add_argument(check, "OBJECT", check_.object, "TYPE:ID");
+
+    CLI::App& list =
+        add_command(app_, "list-objects", "List the objects to which a user has a relation",
+                    "kith list-objects user:anne can_view file", list_objects_);
+    add_argument(list, "USER", list_objects_.user, "Such as user:anne or team:eng#member");
+    add_argument(list, "RELATION", list_objects_.relation, "A relation of the type");
+    add_argument(list, "TYPE", list_objects_.type, "The type of the objects");
+  }
+
+  void add_view() {
+    CLI::App& view = *app_.add_subcommand("view", "Read derived documents");
+    view.footer("Example:\n  kith view get author a1");
+    add_client_options(view);
+    CLI::App& get = add_command(view, "get", "Print a derived document, once it is up to date",
+                                "kith view get author a1", view_get_);
+    add_argument(get, "VIEW", view_get_.view, "The type whose conf defines the view");
+    add_argument(get, "ID", view_get_.id, "The document's id");
+    get.add_option("--namespace", view_get_.name_space, "The document's namespace")
+        ->type_name("NAME");
+  }
+
+  CLI::App app_{"Kith keeps permissions and derived documents in step with your data.", "kith"};
+  Invocation invocation_;
+  Serve serve_;
+  Apply apply_;
+  Publish publish_;
+  Check check_;
+  ListObjects list_objects_;
+  ViewGet view_get_;
+};
+
+}  // namespace
+
+Result<Invocation> parse_arguments(std::span<const std::string> arguments,
+                                   const Variables& environment, bool offer_serve) {
+  return Grammar(environment, offer_serve).parse(arguments);
+}
+
+}  // namespace kith::cli

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <variant>
+
+#include "base/result.hpp"
+#include "cli/commands.hpp"
+#include "cli/settings.hpp"
+
+namespace kith::cli {
+
+/// Help, or the version.
+struct ShowText {
+  std::string text;
+};
+
+struct Serve {
+  /// Only those that were given.
+  Variables flags;
+};
+
+struct Invocation {
+  std::variant<ShowText, Serve, Apply, Publish, Check, ListObjects, ViewGet> command;
+  ClientOptions options;
+};
+
+/// `arguments` leaves out the program's name. An error is wrong usage.
+[[nodiscard]] Result<Invocation> parse_arguments(std::span<const std::string> arguments,
+                                                 const Variables& environment, bool offer_serve);
+
+}  // namespace kith::cli

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "base/result.hpp"
+#include "cli/console.hpp"
+
+/// The commands that are clients of a server.
+namespace kith::cli {
+
+inline constexpr int exit_done = 0;
+inline constexpr int exit_failed = 1;
+inline constexpr int exit_usage = 2;
+
+struct ClientOptions {
+  std::string url = "http://127.0.0.1:8080";
+  /// A name or an id; empty for the server's only store.
+  std::string store{};
+  bool json = false;
+};
+
+struct Apply {
+  std::string folder;
+};
+
+struct Publish {
+  std::vector<std::string> files;
+  /// Both or neither.
+  std::string kafka{};
+  std::string topic{};
+  /// If set, the files hold plain documents of this type.
+  std::string type{};
+};
+
+struct Check {
+  std::string user;
+  std::string relation;
+  std::string object;
+};
+
+struct ListObjects {
+  std::string user;
+  std::string relation;
+  std::string type;
+};
+
+struct ViewGet {
+  std::string view;
+  std::string id;
+  std::string name_space{};
+};
+
+Result<> execute(const Apply& command, const ClientOptions& options, Console& console);
+Result<> execute(const Publish& command, const ClientOptions& options, Console& console);
+Result<> execute(const Check& command, const ClientOptions& options, Console& console);
+Result<> execute(const ListObjects& command, const ClientOptions& options, Console& console);
+Result<> execute(const ViewGet& command, const ClientOptions& options, Console& console);
+
+}  // namespace kith::cli

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <optional>
+#include <string>
+
+namespace kith::cli {
+
+/// What `kith serve` was told. The table in settings.cpp gives each member's default and range.
+struct ServeOptions {
+  std::string data;
+  std::string listen;
+  std::size_t memory_bytes = 0;
+  std::optional<std::size_t> partitions;
+  /// Empty if it was not set.
+  std::string kafka;
+  std::chrono::milliseconds retention{};
+  std::chrono::milliseconds request_timeout{};
+
+  std::size_t script_processes = 0;
+  std::chrono::milliseconds script_time{};
+  std::size_t script_memory_bytes = 0;
+
+  std::size_t pipeline_chunk_size = 0;
+  std::size_t pipeline_buffer_size = 0;
+  std::size_t pipeline_parallelism = 0;
+  std::chrono::milliseconds pipeline_extend_after{};
+  std::size_t pipeline_max_extensions = 0;
+};
+
+}  // namespace kith::cli
