@@ -25,6 +25,6 @@ struct Place {
   std::string detail{};
 };
 
-[[nodiscard]] Place place_of(std::string_view path);
+[[nodiscard]] Place place_of(std::string_view given);
 
 }  // namespace kith::project

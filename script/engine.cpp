@@ -210,6 +210,8 @@ class Engine::Machine {
     progress_.set(Progress::no_input);
     const std::optional<std::string> trace = watchdog_.reset();
     if (!trace) return reply;
+    // An end that came in a promise's callback is still pending, and would hit the next call.
+    context->evaluate("", script_url, nullptr);
     return context->call("interrupted",
                          {context->string(*trace), context->string(too_slow(time_limit_))});
   }

@@ -1,12 +1,10 @@
 // Validates the value of a `conf/TYPE.conf.js`.
 
-// Comments, then strings and words, which are keys if the right punctuation follows.
-const TOKEN = new RegExp(
-    [
-      /\/\/.*|\/\*[^]*?\*\//,
-      /(?:(["'`])((?:\\[^]|(?!\1)[^\\])*)\1|(\.?[\p{ID_Continue}$]+))(\s*[:(])?/u,
-    ].map(part => part.source).join('|'),
-    'gu');
+const COMMENT = /\/\/.*|\/\*[^]*?\*\//.source;
+const STRING = /(["'`])((?:\\[^]|(?!\1)[^\\])*)\1/.source;
+const WORD = /(\.?[\p{ID_Continue}$]+)/u.source;
+// A string or a word is a key if the right punctuation follows.
+const TOKEN = new RegExp(`${COMMENT}|(?:${STRING}|${WORD})(\\s*[:(])?`, 'gu');
 
 // Values do not know their place in the text. But keys are visited in the order in which they are
 // written, so the nth visit to a name is most likely its nth use as a key.
@@ -68,13 +66,14 @@ class ConfReader {
       const member_place = `${place}.${key}`;
       if (key === 'direction') {
         walk.backward = member === 'backward';
-        this.#expect(walk.backward || member === 'forward', member, member_place,
-                     `'forward' or 'backward'`);
+        this.#expect(
+            walk.backward || member === 'forward', member, member_place, `'forward' or 'backward'`);
       } else if (key === 'labels') {
         walk.labels = this.#items(member, member_place, (label, at) => this.#name(label, at));
       } else if (key === 'max_depth') {
-        this.#expect(member === Infinity || (isInteger(member) && member >= 1), member,
-                     member_place, 'a whole number, 1 or more');
+        this.#expect(
+            member === Infinity || (isInteger(member) && member >= 1), member, member_place,
+            'a whole number, 1 or more');
         walk.max_depth = member < 2 ** 32 ? member : 0;
       } else if (key === 'properties') {
         this.#members(member, member_place, (name, property) => {
@@ -152,7 +151,7 @@ function listFields(items, fieldsOf) {
 
 function walkFields({backward, labels, max_depth, properties}) {
   return +backward + END + max_depth + END + +(labels !== null) + END +
-         listFields(labels ?? [], field) + listFields(properties, ({name}) => field(name));
+      listFields(labels ?? [], field) + listFields(properties, ({name}) => field(name));
 }
 
 function shapeFields({extract, walks}) {

@@ -55,8 +55,8 @@ function textTargetFields(target, outgoing) {
   const hash = lastIndexOf(target, '#');
   const id_end = hash > colon ? hash : target.length;
   return END + nameField('type', slice(target, 0, colon)) +
-         idField(slice(target, colon + 1, id_end)) +
-         (hash > colon ? relationField(slice(target, hash + 1), outgoing) : END);
+      idField(slice(target, colon + 1, id_end)) +
+      (hash > colon ? relationField(slice(target, hash + 1), outgoing) : END);
 }
 
 function targetFields(target, outgoing) {
@@ -68,14 +68,15 @@ function targetFields(target, outgoing) {
   for (let i = 0; i < given.length; ++i) {
     const key = given[i];
     if (key === 'type' || key === 'id' || key === 'namespace' || key === 'relation') continue;
-    throw new TypeError(`the edge's target has the unknown key ${show(key)}; ` +
-                        'it takes namespace, type, id and relation');
+    throw new TypeError(
+        `the edge's target has the unknown key ${show(key)}; ` +
+        'it takes namespace, type, id and relation');
   }
   const {namespace, type, id, relation} = target;
   const own = namespace === undefined || namespace === null;
   return (own ? END : nameField('namespace', namespace === '' ? 'default' : namespace)) +
-         nameField('type', type) + idField(id) +
-         relationField(relation === '' ? null : relation, outgoing);
+      nameField('type', type) + idField(id) +
+      relationField(relation === '' ? null : relation, outgoing);
 }
 
 function propertiesField(properties) {
@@ -98,7 +99,7 @@ function checkEdgeLimits() {
 
 function addEdge(outgoing, label, target, properties) {
   const edge = (outgoing ? '>' : '<') + END + nameField('label', label) +
-               targetFields(target, outgoing) + propertiesField(properties);
+      targetFields(target, outgoing) + propertiesField(properties);
   edges += edge;
   ++edge_count;
   checkEdgeLimits();

@@ -4,9 +4,7 @@ const END = '\x1f';
 const NEEDS_QUOTES = /^"|[\0\x1f]/;
 const SCRIPT_FRAME = /kith:conf:(\d+)/;
 
-function field(text) {
-  return (matches(NEEDS_QUOTES, text) ? stringify(text) : text) + END;
-}
+function field(text) { return (matches(NEEDS_QUOTES, text) ? stringify(text) : text) + END; }
 
 class FieldReader {
   constructor(message) { this.#fields = split(message, END); }
@@ -31,9 +29,7 @@ function failure(line, message) {
 }
 
 // The script's innermost line in a stack trace.
-function lineIn(stack) {
-  return exec(SCRIPT_FRAME, `${stack}`)?.[1];
-}
+function lineIn(stack) { return exec(SCRIPT_FRAME, `${stack}`)?.[1]; }
 
 // `line` stands in when what was thrown does not tell where.
 function failureFrom(thrown, line, prefix = '') {
@@ -43,8 +39,9 @@ function failureFrom(thrown, line, prefix = '') {
       return failure(line, `${prefix}the script threw ${thrown === undefined ? thrown : text}`);
     }
     const stated = thrown.sourceURL === 'kith:conf' && isSafeInteger(thrown.line);
-    return failure(stated ? thrown.line : lineIn(thrown.stack) ?? line,
-                   `${prefix}${thrown.name}: ${thrown.message}`);
+    return failure(
+        stated ? thrown.line : lineIn(thrown.stack) ?? line,
+        `${prefix}${thrown.name}: ${thrown.message}`);
   } catch {
     return failure(line, `${prefix}the script threw a value that cannot be shown`);
   }
