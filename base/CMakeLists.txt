@@ -1,3 +1,4 @@
+find_package(absl REQUIRED)
 find_package(fmt REQUIRED)
 find_package(tl-expected REQUIRED)
 find_package(simdjson REQUIRED)
@@ -5,7 +6,7 @@ find_package(spdlog REQUIRED)
 
 kith_library(base
   SOURCES invariant.cpp json.cpp json_parse.cpp log.cpp msgpack.cpp run_loop.cpp text.cpp ulid.cpp
-          value.cpp
-  PUBLIC fmt::fmt tl::expected Threads::Threads
+          value.cpp watermark.cpp
+  PUBLIC absl::flat_hash_map absl::inlined_vector fmt::fmt tl::expected Threads::Threads
   PRIVATE simdjson::simdjson spdlog::spdlog)
 target_compile_definitions(kith_base PRIVATE MSGPACK_NO_BOOST)

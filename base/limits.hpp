@@ -11,6 +11,22 @@ inline constexpr std::size_t mib = 1024 * kib;
 /// Levels of arrays and objects in a JSON or MessagePack value.
 inline constexpr std::size_t value_depth = 128;
 
+/// Both are set by the width of their part of a ref. Symbols are counted for each store.
+inline constexpr std::size_t partitions = 255;
+inline constexpr std::size_t symbols = 65535;
+
+/// One write, and all the writes that wait for the sequencer.
+inline constexpr std::size_t write_bytes = 128 * mib;
+inline constexpr std::size_t waiting_write_bytes = 256 * mib;
+/// A log record takes no further write once it is this long.
+inline constexpr std::size_t record_bytes = 4 * mib;
+
+/// One change event.
+inline constexpr std::size_t event_bytes = 16 * mib;
+/// What one walk from one document may reach: nodes, and their documents as JSON.
+inline constexpr std::size_t walk_nodes = 100'000;
+inline constexpr std::size_t walk_bytes = 32 * mib;
+
 /// One HTTP request: its body, and its request line and headers together.
 inline constexpr std::size_t http_body_bytes = 64 * mib;
 inline constexpr std::size_t http_head_bytes = 64 * kib;

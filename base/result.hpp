@@ -50,6 +50,12 @@ template <class... Args>
   return Failure(Error{ErrorKind::invalid, fmt::format(format, std::forward<Args>(args)...), code});
 }
 
+/// Something missing, which the API reports under `code`.
+template <class... Args>
+[[nodiscard]] Failure not_found(const char* code, fmt::format_string<Args...> format, Args&&... args) {
+  return Failure(Error{ErrorKind::not_found, fmt::format(format, std::forward<Args>(args)...), code});
+}
+
 /// The same error, with "place: " before its message.
 [[nodiscard]] inline Failure at(std::string_view place, Error error) {
   error.message = fmt::format("{}: {}", place, error.message);

@@ -50,13 +50,18 @@ void unify_line_ends(std::string& text) {
 
 }  // namespace
 
+std::string_view without_byte_order_mark(std::string_view text) {
+  constexpr auto mark = "\uFEFF"sv;
+  while (text.starts_with(mark)) text.remove_prefix(mark.size());
+  return text;
+}
+
 Result<std::string> normalise_text(std::string_view bytes) {
   std::string text(bytes);
   if (const char* encoding = wide_encoding_of(bytes)) {
     KITH_ASSIGN(text, convert(std::move(text), encoding));
   }
-  constexpr auto byte_order_mark = "\uFEFF"sv;
-  while (text.starts_with(byte_order_mark)) text.erase(0, byte_order_mark.size());
+  text.erase(0, text.size() - without_byte_order_mark(text).size());
   unify_line_ends(text);
   return text;
 }

@@ -17,6 +17,9 @@ namespace kith {
 /// The same for a file that counts only as a whole: fails, naming the line, unless it is all text.
 [[nodiscard]] Result<std::string> decode_text(std::string_view bytes);
 
+/// For UTF-8 text that may have started a file.
+[[nodiscard]] std::string_view without_byte_order_mark(std::string_view text);
+
 /// The bytes of the character that starts `text`, or 0 if they are not UTF-8.
 [[nodiscard]] std::size_t utf8_character_size(std::string_view text);
 

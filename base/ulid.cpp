@@ -1,5 +1,6 @@
 #include "base/ulid.hpp"
 
+#include <algorithm>
 #include <random>
 
 namespace kith {
@@ -19,6 +20,15 @@ std::string make_ulid(std::chrono::system_clock::time_point time) {
   std::random_device random;
   while (text.size() < ulid_digits) text += alphabet[random() & 31];
   return text;
+}
+
+std::string make_ulid_after(std::string_view former, std::chrono::system_clock::time_point time) {
+  std::int64_t former_ms = 0;
+  for (const char digit : former.substr(0, time_digits)) {
+    former_ms = former_ms * 32 + static_cast<std::int64_t>(alphabet.find(digit));
+  }
+  const std::chrono::system_clock::time_point earliest(std::chrono::milliseconds(former_ms + 1));
+  return make_ulid(std::max(time, earliest));
 }
 
 bool is_ulid(std::string_view text) {

@@ -16,6 +16,11 @@ std::vector<const Member*> by_name(const Value::Object& object) {
   return members;
 }
 
+auto last_named(auto& members, std::string_view name) {
+  return std::find_if(members.rbegin(), members.rend(),
+                      [&](const Member& member) { return member.first == name; });
+}
+
 }  // namespace
 
 // Out of line: these are large, and would be compiled again in every file that holds a Value.
@@ -29,15 +34,20 @@ const Value& Value::operator[](std::string_view name) const {
   static const Value absent;
   const Object* members = object();
   if (members == nullptr) return absent;
-  const auto found = std::find_if(members->rbegin(), members->rend(),
-                                  [&](const Member& member) { return member.first == name; });
+  const auto found = last_named(*members, name);
   return found == members->rend() ? absent : found->second;
+}
+
+Value Value::take(std::string_view name) {
+  auto* members = std::get_if<Object>(&data_);
+  if (members == nullptr) return {};
+  const auto found = last_named(*members, name);
+  return found == members->rend() ? Value() : std::exchange(found->second, {});
 }
 
 void Value::set(std::string_view name, Value value) {
   auto& members = std::get<Object>(data_);
-  const auto found = std::find_if(members.rbegin(), members.rend(),
-                                  [&](const Member& member) { return member.first == name; });
+  const auto found = last_named(members, name);
   if (found == members.rend()) {
     members.emplace_back(name, std::move(value));
   } else {

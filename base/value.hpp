@@ -52,6 +52,9 @@ class Value {
   /// The last member of that name; a null value if there is none, or if this is no object.
   [[nodiscard]] const Value& operator[](std::string_view name) const;
 
+  /// Moves that member's value out, and leaves null.
+  [[nodiscard]] Value take(std::string_view name);
+
   /// Replaces or appends a member. The value must be an object.
   void set(std::string_view name, Value value);
 

@@ -1,0 +1,196 @@
+#include "actors/worker_actor.hpp"
+
+#include <caf/stateful_actor.hpp>
+
+#include "actors/interfaces.hpp"
+#include "base/cancellation.hpp"
+#include "pipeline/reads.hpp"
+
+namespace kith::actors {
+namespace {
+
+using pipeline::Chunk;
+using pipeline::Plan;
+
+/// What the workers of one request share. They keep it alive, and it them until they quit.
+class Request {
+ public:
+  Request(Runtime& home, const pipeline::Settings& tuning, std::shared_ptr<const Plan> layout,
+          authz::Question asked, std::shared_ptr<pipeline::Receiver> receiver)
+      : runtime(home),
+        settings(tuning),
+        plan(std::move(layout)),
+        question(std::move(asked)),
+        trackers(plan->cycles.size()),
+        receiver_(std::move(receiver)) {
+    for (std::size_t i = 0; i < trackers.size(); ++i) trackers[i].add(plan->cycles[i]);
+  }
+
+  void abort_on(std::stop_token stop) {
+    on_stop_.emplace(stop, [this, stop] { end(still_wanted(stop)); });
+  }
+
+  void deliver(Chunk objects, std::function<void()> taken) {
+    const std::lock_guard lock(mutex_);
+    if (receiver_) receiver_->on_chunk(std::move(objects), std::move(taken));
+  }
+
+  /// Only the first call counts. A failure has every worker quit without sending its end, so that
+  /// no exclusion ever takes a part of its subtracted side for the whole.
+  void end(Result<> outcome) {
+    if (!outcome && aborted.request_stop()) {
+      for (const WorkerActor& worker : workers) caf::anon_send(worker, Wake{});
+    }
+    const std::lock_guard lock(mutex_);
+    if (receiver_) std::exchange(receiver_, nullptr)->on_end(std::move(outcome));
+  }
+
+  Runtime& runtime;
+  const pipeline::Settings settings;
+  const std::shared_ptr<const Plan> plan;
+  const authz::Question question;
+  std::vector<pipeline::CycleTracker> trackers;
+  /// By their place in the plan; complete before any of them gets a message.
+  std::vector<WorkerActor> workers;
+  std::stop_source aborted;
+
+ private:
+  /// Recursive, since a receiver may stop the request from inside a call.
+  std::recursive_mutex mutex_;
+  std::shared_ptr<pipeline::Receiver> receiver_;
+  std::optional<std::stop_callback<std::function<void()>>> on_stop_;
+};
+
+/// Carries a worker's messages and runs its reads.
+class Shell final : public pipeline::Worker::Port {
+ public:
+  Shell(WorkerActor::pointer self, std::shared_ptr<Request> request, Plan::Index index)
+      : self_(self),
+        request_(std::move(request)),
+        index_(index),
+        node_(request_->plan->nodes[index]),
+        aborted_(request_->aborted.get_token()),
+        worker(node_, request_->question.subject, request_->settings,
+               node_.cycle ? &request_->trackers[*node_.cycle] : nullptr, *this) {}
+
+  /// Called after each message. A read that is under way holds the actor until it is back.
+  void advance() {
+    const bool over = aborted_.stop_requested() || worker.run() || aborted_.stop_requested();
+    if (over && reads_ == 0) self_->quit();
+  }
+
+  void send(Plan::Link to, Chunk objects) override {
+    if (to.worker != Plan::caller) return post(to, Objects{to.port, std::move(objects)});
+    const auto caller = static_cast<std::uint32_t>(node_.listeners.size() - 1);
+    request_->deliver(std::move(objects), [self = request_->workers[index_], caller] {
+      caf::anon_send(self, Credits{caller, 1});
+    });
+  }
+
+  void send_end(Plan::Link to) override {
+    if (to.worker != Plan::caller) return post(to, End{to.port});
+    request_->end({});
+  }
+
+  void send_credits(Plan::Link to, std::size_t credits) override {
+    post(to, Credits{to.port, credits});
+  }
+
+  void read(pipeline::Read read) override {
+    if (aborted_.stop_requested()) return;
+    if (!executor_) {
+      executor_ = std::make_shared<ActorExecutor<WorkerActor>>(request_->workers[index_]);
+    }
+    ++reads_;
+    start(executor_, perform(std::move(read)), [this](Result<> outcome) {
+      --reads_;
+      if (!outcome) request_->end(std::move(outcome));
+    });
+  }
+
+  [[nodiscard]] pipeline::Time now() const override { return std::chrono::steady_clock::now(); }
+
+  void wake_at(pipeline::Time time) override {
+    self_->delayed_anon_send(request_->workers[index_], time - now(), Wake{});
+  }
+
+ private:
+  void post(Plan::Link to, auto message) {
+    caf::anon_send(request_->workers[to.worker], std::move(message));
+  }
+
+  /// One at a time, a read runs in the worker's own actor, and ends at once on local data.
+  Task<Result<>> perform(pipeline::Read read) {
+    Task<Result<Chunk>> task = pipeline::perform(read, node_, request_->question, aborted_);
+    Task<Result<Chunk>> placed = request_->settings.parallelism > 1
+                                     ? run_apart(request_->runtime, std::move(task))
+                                     : std::move(task);
+    KITH_CO_ASSIGN(const Chunk found, co_await placed);
+    worker.on_read(read, found);
+    co_return {};
+  }
+
+  WorkerActor::pointer self_;
+  std::shared_ptr<Request> request_;
+  Plan::Index index_;
+  const Plan::Node& node_;
+  std::stop_token aborted_;
+  std::shared_ptr<Executor> executor_;
+  std::size_t reads_ = 0;
+
+ public:
+  pipeline::Worker worker;
+};
+
+/// CAF destroys an actor's state when it quits, which lets go of the request and the other workers.
+struct WorkerState {
+  std::optional<Shell> shell;
+};
+
+WorkerActor::behavior_type worker_actor(WorkerActor::stateful_pointer<WorkerState> self,
+                                        std::shared_ptr<Request> request, Plan::Index index) {
+  fail_loudly(*self);
+  Shell* shell = &self->state.shell.emplace(self, std::move(request), index);
+  return {
+      [shell](Resume& resume) {
+        resume.work();
+        shell->advance();
+      },
+      [shell](Objects& objects) {
+        shell->worker.on_chunk(objects.input, std::move(objects.chunk));
+        shell->advance();
+      },
+      [shell](const End& end) {
+        shell->worker.on_end(end.input);
+        shell->advance();
+      },
+      [shell](const Credits& credits) {
+        shell->worker.on_credits(credits.listener, credits.chunks);
+        shell->advance();
+      },
+      [shell](const Wake&) { shell->advance(); },
+  };
+}
+
+}  // namespace
+
+void Workers::run(std::shared_ptr<const Plan> plan, authz::Question question,
+                  std::shared_ptr<pipeline::Receiver> receiver, std::stop_token stop) {
+  const auto request = std::make_shared<Request>(runtime_, settings_, std::move(plan),
+                                                 std::move(question), std::move(receiver));
+  const std::vector<Plan::Node>& nodes = request->plan->nodes;
+  request->workers.reserve(nodes.size());
+  for (Plan::Index index = 0; index < nodes.size(); ++index) {
+    request->workers.push_back(
+        runtime_.system().spawn<caf::lazy_init>(worker_actor, request, index));
+  }
+  request->abort_on(std::move(stop));
+  // A worker starts with its first message, and all but these are sure to get one from an input.
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    if (!nodes[i].seeds.empty() || nodes[i].holds_user || nodes[i].cycle) {
+      caf::anon_send(request->workers[i], Wake{});
+    }
+  }
+}
+
+}  // namespace kith::actors

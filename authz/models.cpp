@@ -1,0 +1,83 @@
+#include "authz/models.hpp"
+
+#include <algorithm>
+
+#include "authz/model_json.hpp"
+#include "base/msgpack.hpp"
+#include "base/text.hpp"
+#include "base/ulid.hpp"
+
+namespace kith::authz {
+
+using graph::CatalogKey;
+using graph::Section;
+
+StoredModel::StoredModel(std::string model_id, Model source, const graph::Symbols& symbols)
+    : id(std::move(model_id)), model(std::move(source)), graph(model, symbols) {
+  for (const RelationGraph::Node& node : graph.nodes()) {
+    for (const RelationGraph::Input& input : node.inputs) {
+      if (input.kind == RelationGraph::Input::Kind::wildcard) wildcard_types.insert(input.far_type);
+    }
+  }
+}
+
+std::set<std::string> names_in(const Model& model) {
+  std::set<std::string> names;
+  for (const Type& type : model.types) {
+    names.insert(type.name);
+    for (const Relation& relation : type.relations) names.insert(relation.name);
+  }
+  return names;
+}
+
+Result<bool> is_latest_model(graph::Transaction& transaction, const Model& model) {
+  KITH_ASSIGN(const auto latest, transaction.catalog({Section::latest_model}));
+  KITH_ASSIGN(const auto stored, transaction.view().catalog({Section::model, latest.value_or("")}));
+  return stored == to_msgpack(write_model(model));
+}
+
+Result<std::string> add_model(graph::Transaction& transaction, const Model& model) {
+  KITH_ASSIGN(const auto latest, transaction.catalog({Section::latest_model}));
+  const std::string id = make_ulid_after(latest.value_or(""), std::chrono::system_clock::now());
+  transaction.put(CatalogKey{Section::model, id}, to_msgpack(write_model(model)));
+  transaction.put(CatalogKey{Section::latest_model}, id);
+  return id;
+}
+
+Result<std::shared_ptr<const StoredModel>> Models::find(const graph::Snapshot& snapshot,
+                                                        const std::string& id) {
+  const graph::Store& store = snapshot.store();
+  const std::pair key(store.number, id.empty() ? store.latest_model_id : id);
+  if (key.second.empty()) {
+    return refuse("latest_authorization_model_not_found",
+                  "the store {} has no authorization model; write one, or apply a model.fga",
+                  quote(store.record.name));
+  }
+  std::shared_ptr<const StoredModel> model;
+  const auto take = [&](const auto& cached) { return (model = cached) != nullptr; };
+  // One that is newer than the snapshot may use symbols that the snapshot lacks.
+  if (key.second <= store.latest_model_id && cache_.visit(key, take)) return model;
+
+  KITH_ASSIGN(const auto bytes, snapshot.catalog({Section::model, key.second}));
+  if (!bytes) {
+    return refuse("authorization_model_not_found", "the store {} has no authorization model {}",
+                  quote(store.record.name), quote(key.second));
+  }
+  KITH_ASSIGN(const Value json, parse_msgpack(*bytes));
+  KITH_ASSIGN(Model source, read_model(json));
+  model = std::make_shared<const StoredModel>(key.second, std::move(source), store.symbols);
+  // The largest models take more than their share, rather than being compiled for every request.
+  cache_.put(key, model, std::min(4 * bytes->size(), cache_.largest_item_bytes()));
+  return model;
+}
+
+Result<std::vector<std::string>> model_ids(const graph::Snapshot& snapshot) {
+  KITH_ASSIGN(auto entries, snapshot.catalog(Section::model));
+  std::vector<std::string> ids;
+  ids.reserve(entries.size());
+  for (graph::CatalogEntry& entry : entries) ids.push_back(std::move(entry.name));
+  std::ranges::reverse(ids);
+  return ids;
+}
+
+}  // namespace kith::authz

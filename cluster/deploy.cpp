@@ -1,0 +1,87 @@
+#include "cluster/deploy.hpp"
+
+#include <algorithm>
+
+#include "authz/models.hpp"
+#include "project/deployment.hpp"
+#include "project/extraction_state.hpp"
+#include "views/kafka_sink.hpp"
+#include "views/view_state.hpp"
+
+namespace kith::cluster {
+namespace {
+
+using project::Conf;
+using project::Project;
+
+void note_work(graph::Transaction& transaction, const Project& former, const Project& next) {
+  for (const Conf& conf : next.confs) {
+    const Conf* old = former.find(conf.type);
+    if (old != nullptr && old->script.text == conf.script.text) continue;
+    views::request_rebuild(transaction, conf.type);
+    if (conf.shape.extracts || (old != nullptr && old->shape.extracts)) {
+      project::request_extraction(transaction, conf.type);
+    }
+  }
+  for (const Conf& old : former.confs) {
+    if (next.find(old.type) != nullptr) continue;
+    transaction.put(views::ViewState::key(old.type), std::nullopt);
+    if (old.shape.extracts) project::request_extraction(transaction, old.type);
+  }
+  for (const project::Sink& old : former.sinks) {
+    if (std::ranges::count(next.sinks, old) == 0) transaction.put(views::sink_key(old), std::nullopt);
+  }
+}
+
+Task<Result<Deployed>> try_project(const graph::Backend& backend, const std::string& store_id,
+                                   const project::Compiled& compiled) {
+  KITH_CO_ASSIGN(const graph::Snapshot snapshot, backend.replica.snapshot(store_id));
+  KITH_CO_ASSIGN(const project::Deployment former, project::Deployment::of(snapshot.store()));
+  graph::Transaction transaction(snapshot);
+  transaction.rely_on({graph::Section::project});
+
+  Deployed deployed{.model_id = snapshot.store().latest_model_id};
+  if (compiled.model) {
+    KITH_CO_ASSIGN(const bool same, authz::is_latest_model(transaction, *compiled.model));
+    if (!same) {
+      KITH_CO_ASSIGN(deployed.model_id, authz::add_model(transaction, *compiled.model));
+    }
+  }
+  if (std::string stored = project::encode(compiled.project); stored != snapshot.store().project) {
+    transaction.put(graph::CatalogKey{graph::Section::project}, std::move(stored));
+    note_work(transaction, former.project(), compiled.project);
+  }
+  KITH_CO_ASSIGN(deployed.revision, co_await backend.commit(transaction));
+  co_return deployed;
+}
+
+Task<Result<Deployed>> try_model(const graph::Backend& backend, const std::string& store_id,
+                                 const authz::Model& model) {
+  KITH_CO_ASSIGN(const graph::Snapshot snapshot, backend.replica.snapshot(store_id));
+  graph::Transaction transaction(snapshot);
+  Deployed deployed;
+  KITH_CO_ASSIGN(deployed.model_id, authz::add_model(transaction, model));
+  KITH_CO_ASSIGN(deployed.revision, co_await backend.commit(transaction));
+  co_return deployed;
+}
+
+}  // namespace
+
+Task<Result<Deployed>> deploy(const graph::Backend& backend, const std::string& store_id,
+                              const project::Compiled& compiled, const std::stop_token& stop) {
+  std::set<std::string> names;
+  if (compiled.model) names = authz::names_in(*compiled.model);
+  for (const Conf& conf : compiled.project.confs) names.insert(conf.type);
+  KITH_CO_TRY(co_await backend.intern(store_id, names, stop));
+  co_return co_await graph::retry_conflicts(
+      stop, [&] { return try_project(backend, store_id, compiled); });
+}
+
+Task<Result<Deployed>> deploy(const graph::Backend& backend, const std::string& store_id,
+                              const authz::Model& model, const std::stop_token& stop) {
+  const std::set<std::string> names = authz::names_in(model);
+  KITH_CO_TRY(co_await backend.intern(store_id, names, stop));
+  co_return co_await graph::retry_conflicts(stop, [&] { return try_model(backend, store_id, model); });
+}
+
+}  // namespace kith::cluster

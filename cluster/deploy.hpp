@@ -1,0 +1,24 @@
+#pragma once
+
+#include "graph/backend.hpp"
+#include "project/project.hpp"
+
+/// Changes of what a store runs.
+namespace kith::cluster {
+
+struct Deployed {
+  Revision revision{};
+  /// The store's latest model; empty if it has none.
+  std::string model_id{};
+};
+
+/// Switches a store to a project in one revision, and notes the background work that this needs.
+/// What is the same as before is left alone, and without a model the store keeps the one it has.
+Task<Result<Deployed>> deploy(const graph::Backend& backend, const std::string& store_id,
+                              const project::Compiled& compiled, const std::stop_token& stop);
+
+/// Adds a model, even one that equals the latest.
+Task<Result<Deployed>> deploy(const graph::Backend& backend, const std::string& store_id,
+                              const authz::Model& model, const std::stop_token& stop);
+
+}  // namespace kith::cluster

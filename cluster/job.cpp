@@ -1,0 +1,51 @@
+#include "cluster/job.hpp"
+
+#include <condition_variable>
+#include <mutex>
+
+#include "base/log.hpp"
+
+namespace kith::cluster {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::chrono::milliseconds first_pause = 100ms;
+constexpr std::chrono::milliseconds longest_pause = 5s;
+/// A failure after this long without one is news again.
+constexpr auto recovery_time = 60s;
+
+}  // namespace
+
+bool pause(std::chrono::milliseconds time, const std::stop_token& stop) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any().wait_for(lock, stop, time, [] { return false; });
+  return !stop.stop_requested();
+}
+
+std::jthread start_job(std::string name, std::function<Result<>(const std::stop_token&)> work) {
+  return std::jthread([name = std::move(name), work = std::move(work)](const std::stop_token& stop) {
+    std::string reported;
+    for (auto wait = first_pause;; wait = std::min(2 * wait, longest_pause)) {
+      const auto began = std::chrono::steady_clock::now();
+      const Result<> outcome = work(stop);
+      if (outcome) return;
+      if (std::chrono::steady_clock::now() - began > recovery_time) {
+        wait = first_pause;
+        reported.clear();
+      }
+      // A job whose project, store or node is going is about to be stopped, and has no fault.
+      const ErrorKind kind = outcome.error().kind;
+      const bool fault = kind != ErrorKind::conflict && kind != ErrorKind::not_found &&
+                         kind != ErrorKind::cancelled;
+      if (fault && outcome.error().message != reported) {
+        reported = outcome.error().message;
+        log::error("{}: {}; trying again", name, reported);
+      }
+      if (!pause(wait, stop)) return;
+    }
+  });
+}
+
+}  // namespace kith::cluster

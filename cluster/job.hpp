@@ -1,0 +1,21 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <stop_token>
+#include <string>
+#include <thread>
+
+#include "base/result.hpp"
+
+namespace kith::cluster {
+
+/// Runs `work` on a thread of its own until it succeeds or the thread is stopped. A failure is
+/// logged under `name`, and the work is started again after a pause that grows.
+[[nodiscard]] std::jthread start_job(std::string name,
+                                     std::function<Result<>(const std::stop_token&)> work);
+
+/// False if `stop` ended the pause.
+bool pause(std::chrono::milliseconds time, const std::stop_token& stop);
+
+}  // namespace kith::cluster

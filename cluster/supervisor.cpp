@@ -1,0 +1,95 @@
+#include "cluster/supervisor.hpp"
+
+#include "base/log.hpp"
+#include "base/run_loop.hpp"
+#include "base/text.hpp"
+#include "cluster/job.hpp"
+#include "ingest/kafka_source.hpp"
+#include "ingest/reextraction.hpp"
+#include "views/kafka_sink.hpp"
+
+namespace kith::cluster {
+namespace {
+
+/// All are told before any is waited for.
+void stop_jobs(std::vector<std::jthread>& jobs) {
+  for (std::jthread& job : jobs) job.request_stop();
+  jobs.clear();
+}
+
+}  // namespace
+
+Supervisor::Supervisor(views::Workshop workshop, const ingest::Ingester& ingester,
+                       std::optional<kafka::Settings> kafka)
+    : workshop_(workshop),
+      ingester_(ingester),
+      kafka_(std::move(kafka)),
+      thread_(start_job("projects", std::bind_front(&Supervisor::supervise, this))) {}
+
+Result<> Supervisor::supervise(const std::stop_token& stop) {
+  graph::Replica& replica = workshop_.backend.replica;
+  std::map<std::string, Running> running;
+  Result<> outcome;
+  while (outcome) {
+    const graph::Head head = replica.head();
+    std::erase_if(running, [&](auto& entry) {
+      const auto store = head.stores->find(entry.first);
+      const bool stale = store == head.stores->end() ||
+                         store->second->activity->project.current() > entry.second.project_at;
+      if (stale) stop_jobs(entry.second.jobs);
+      return stale;
+    });
+    for (const auto& [id, store] : *head.stores) {
+      if (store->project.empty() || running.contains(id)) continue;
+      if (auto jobs = start_jobs(*store)) {
+        running[id] = {head.revision, *std::move(jobs)};
+      } else {
+        log::error("store {}: {}", quote(store->record.name), jobs.error().message);
+      }
+    }
+    outcome = block_on(replica.projects_changed().reach(next(head.revision), stop));
+  }
+  for (auto& [id, store] : running) {
+    for (std::jthread& job : store.jobs) job.request_stop();
+  }
+  return outcome;
+}
+
+Result<std::vector<std::jthread>> Supervisor::start_jobs(const graph::Store& store) const {
+  KITH_ASSIGN(project::Deployment decoded, project::Deployment::of(store));
+  const auto deployment = std::make_shared<const project::Deployment>(std::move(decoded));
+  const project::Project& project = deployment->project();
+  std::vector<std::jthread> jobs;
+  const auto add = [&](std::string_view job, auto work) {
+    jobs.push_back(start_job(fmt::format("store {}: {}", quote(store.record.name), job),
+                             std::bind_front(work, deployment)));
+  };
+
+  add("extraction", [this](const auto& from, const std::stop_token& stop) {
+    return block_on(ingest::reextract(*from, workshop_.backend, workshop_.scripts, stop));
+  });
+  for (const project::Conf& conf : project.confs) {
+    add("view " + quote(conf.type), [this, &conf](const auto& from, const std::stop_token& stop) {
+      return block_on(views::maintain(*from, conf, workshop_, stop));
+    });
+  }
+  if (!kafka_) {
+    if (project.sources.empty() && project.sinks.empty()) return jobs;
+    log::warning("store {}: its sources and sinks wait until the server is started with --kafka",
+                 quote(store.record.name));
+    return jobs;
+  }
+  for (const project::Source& source : project.sources) {
+    add("source " + quote(source.topic), [this, &source](const auto& from, const auto& stop) {
+      return ingest::follow_source(*from, source, *kafka_, workshop_.backend.replica, ingester_, stop);
+    });
+  }
+  for (const project::Sink& sink : project.sinks) {
+    add("sink " + quote(sink.topic), [this, &sink](const auto& from, const auto& stop) {
+      return views::feed_sink(*from, sink, *kafka_, workshop_.backend, stop);
+    });
+  }
+  return jobs;
+}
+
+}  // namespace kith::cluster

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <thread>
+#include <vector>
+
+#include "ingest/ingester.hpp"
+#include "kafka/settings.hpp"
+#include "views/maintainer.hpp"
+
+namespace kith::cluster {
+
+/// Runs the background work of every store's project: its sources, views and sinks. When a project
+/// changes, its jobs are stopped and those of the new one started from the stored progress.
+class Supervisor {
+ public:
+  Supervisor(views::Workshop workshop, const ingest::Ingester& ingester,
+             std::optional<kafka::Settings> kafka);
+
+ private:
+  struct Running {
+    /// When the project that these jobs serve was written.
+    Revision project_at{};
+    std::vector<std::jthread> jobs{};
+  };
+
+  Result<> supervise(const std::stop_token& stop);
+  Result<std::vector<std::jthread>> start_jobs(const graph::Store& store) const;
+
+  views::Workshop workshop_;
+  const ingest::Ingester& ingester_;
+  std::optional<kafka::Settings> kafka_;
+  std::jthread thread_;
+};
+
+}  // namespace kith::cluster

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <string>
+
+#include "base/ids.hpp"
+
+/// The catalog is the little that every node holds whole, beside its share of the graph. It is
+/// written through the log and read at a revision like everything else.
+namespace kith::graph {
+
+enum class Section : char {
+  /// The highest store number given so far. It belongs to store number 0.
+  last_store = 'C',
+  store = 'S',
+  symbol = 'Y',
+  model = 'M',
+  latest_model = 'L',
+  project = 'P',
+  ref_count = 'N',
+  source = 'O',
+  extraction = 'X',
+  view = 'V',
+  sink = 'K',
+};
+
+/// Within a store.
+struct CatalogKey {
+  Section section{};
+  std::string name{};
+
+  friend auto operator<=>(const CatalogKey&, const CatalogKey&) = default;
+};
+
+struct CatalogEntry {
+  StoreNumber store{};
+  std::string name;
+  std::string value;
+};
+
+/// Its value is a varint: how many refs of that type and partition have been given.
+[[nodiscard]] inline CatalogKey ref_count_key(Symbol type, PartitionId partition) {
+  return {Section::ref_count, fmt::format("{:04x}{:02x}", raw(type), raw(partition))};
+}
+
+/// Its value is the symbol's text.
+[[nodiscard]] inline CatalogKey symbol_key(Symbol symbol) {
+  return {Section::symbol, fmt::format("{:04x}", raw(symbol))};
+}
+
+}  // namespace kith::graph

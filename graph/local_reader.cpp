@@ -1,0 +1,212 @@
+#include "graph/local_reader.hpp"
+
+#include <algorithm>
+#include <span>
+
+#include "base/limits.hpp"
+#include "graph/read_caches.hpp"
+
+namespace kith::graph {
+namespace {
+
+using storage::Keys;
+
+/// A node with more edges than this in one direction is a hub.
+constexpr std::size_t hub_edges = 256;
+constexpr std::size_t journal_page_changes = 2048;
+constexpr std::size_t feed_page_entries = 1024;
+constexpr std::size_t feed_page_bytes = 512 * limits::kib;
+
+void select(std::span<const Neighbour> sorted, const ListQuery& query, ListQuery::Answer& answer) {
+  const auto list = std::ranges::equal_range(sorted, query.list(), {}, &Neighbour::list);
+  if (query.only == NodeRef::none) {
+    answer.resize(list.size());
+    std::ranges::transform(list, answer.begin(), &Neighbour::node);
+  } else if (std::ranges::binary_search(list, query.only, {}, &Neighbour::node)) {
+    answer.push_back(query.only);
+  }
+}
+
+bool take_name(const NamePage& page, std::size_t index, std::string& answer) {
+  if (index >= page.ends.size()) return false;
+  const std::size_t start = index == 0 ? 0 : page.ends[index - 1];
+  answer.assign(page.text, start, page.ends[index] - start);
+  return true;
+}
+
+Failure damaged(std::string_view what) {
+  return fail(ErrorKind::internal, "storage: {} is damaged", what);
+}
+
+}  // namespace
+
+Result<> LocalReader::read(const RefQuery& query, NodeRef& answer) const {
+  const Address& address = query.address;
+  const PartitionId partition = partition_for(address, partitions_);
+  const std::string key = keys().address(partition, address.type, address.id);
+  const auto take = [&](NodeRef ref) {
+    answer = ref;
+    return true;
+  };
+  if (caches_.refs.visit(key, take)) return {};
+  KITH_ASSIGN(const auto counter, database_.get(key, storage::newest));
+  if (!counter) return {};
+  answer = make_ref(address.type, partition, ByteReader(*counter).varint());
+  caches_.refs.put(key, answer, key.size());
+  return {};
+}
+
+Result<> LocalReader::read(const NameQuery& query, std::string& answer) const {
+  const std::uint64_t index = counter_of(query.node) % NamePage::size;
+  const std::pair key(store_, NodeRef{raw(query.node) - index});
+  const auto take = [&](const NamePage& page) { return take_name(page, index, answer); };
+  if (caches_.names.visit(key, take)) return {};
+
+  NamePage page;
+  KITH_TRY(database_.scan(keys().names(query.node), keys().name(key.second), storage::newest,
+                          [&](std::string_view /*key*/, std::string_view id) {
+                            page.text += id;
+                            page.ends.push_back(static_cast<std::uint32_t>(page.text.size()));
+                            return page.ends.size() < NamePage::size;
+                          }));
+  if (!take(page)) return damaged(fmt::format("the name of node {:x}", raw(query.node)));
+  const std::size_t bytes = page.text.capacity() + page.ends.capacity() * sizeof(std::uint32_t);
+  caches_.names.put(key, std::move(page), bytes);
+  return {};
+}
+
+Result<std::vector<Neighbour>> LocalReader::scan_edges(NodeRef node, const std::string& prefix,
+                                                       std::size_t most) const {
+  std::vector<Neighbour> found;
+  KITH_TRY(database_.scan(prefix, prefix, at_, [&](std::string_view key, std::string_view) {
+    const Neighbour far = Keys::parse_claim(node, key).far;
+    if (found.empty() || found.back() != far) found.push_back(far);
+    return found.size() < most;
+  }));
+  return found;
+}
+
+template <class Use>
+Result<bool> LocalReader::with_all_edges(const AdjacencyKey& key, const Use& use) const {
+  bool hub = false;
+  const auto take = [&](const Adjacency& adjacency) {
+    hub = adjacency.hub;
+    if (!hub && adjacency.since > at_) return false;
+    if (!hub) use(adjacency.neighbours);
+    return true;
+  };
+  if (caches_.adjacency.visit(key, take)) return !hub;
+
+  KITH_ASSIGN(auto all, scan_edges(key.node, keys().edges(key.node, key.direction), hub_edges + 1));
+  Adjacency adjacency = all.size() > hub_edges ? Adjacency{.hub = true} : Adjacency{std::move(all)};
+  take(adjacency);
+  caches_.remember(key, std::move(adjacency), at_);
+  return !hub;
+}
+
+Result<> LocalReader::read(const ListQuery& query, ListQuery::Answer& answer) const {
+  AdjacencyKey key{query.node, 0, store_, query.direction};
+  const auto use = [&](std::span<const Neighbour> sorted) { select(sorted, query, answer); };
+  KITH_ASSIGN(const bool answered, with_all_edges(key, use));
+  if (answered) return {};
+
+  key.list = query.list();
+  const auto take = [&](const Adjacency& adjacency) {
+    if (adjacency.since <= at_) use(adjacency.neighbours);
+    return adjacency.since <= at_;
+  };
+  if (caches_.adjacency.visit(key, take)) return {};
+
+  const bool whole = query.only == NodeRef::none;
+  const std::string prefix =
+      whole ? keys().list(query.node, query.direction, key.list)
+            : keys().edge(query.node, query.direction, {query.label, query.relation, query.only});
+  KITH_ASSIGN(auto found, scan_edges(query.node, prefix, whole ? SIZE_MAX : 1));
+  use(found);
+  if (whole) caches_.remember(key, Adjacency{std::move(found)}, at_);
+  return {};
+}
+
+Result<> LocalReader::read(const StepQuery& query, StepQuery::Answer& answer) const {
+  const bool every_label = query.label == Symbol::none;
+  const auto use = [&](std::span<const Neighbour> sorted) {
+    if (!every_label) sorted = std::ranges::equal_range(sorted, query.label, {}, &Neighbour::label);
+    answer.assign(sorted.begin(), sorted.end());
+  };
+  KITH_ASSIGN(const bool answered, with_all_edges({query.node, 0, store_, query.direction}, use));
+  if (answered) return {};
+  const std::string prefix = every_label ? keys().edges(query.node, query.direction)
+                                         : keys().edges(query.node, query.direction, query.label);
+  KITH_ASSIGN(answer, scan_edges(query.node, prefix, SIZE_MAX));
+  return {};
+}
+
+Result<> LocalReader::read(const ClaimsQuery& query, ClaimsQuery::Answer& answer) const {
+  const NodeRef source = query.edge.source;
+  const std::string prefix = keys().edge(source, Direction::out, query.edge.far(Direction::out));
+  return database_.scan(prefix, prefix, at_, [&](std::string_view key, std::string_view payload) {
+    answer.push_back({Keys::parse_claim(source, key).claimant, std::string(payload)});
+    return true;
+  });
+}
+
+template <class T>
+Result<> LocalReader::read_value(const std::string& key, Revision at, T& answer) const {
+  KITH_ASSIGN(const auto bytes, database_.get(key, at));
+  if (!bytes) return {};
+  ByteReader reader(*bytes);
+  decode(reader, answer);
+  if (!reader.ok()) return damaged("a document");
+  return {};
+}
+
+Result<> LocalReader::read(const DocumentQuery& query, Document& answer) const {
+  return read_value(keys().document(query.node), at_, answer);
+}
+
+Result<> LocalReader::read(const DerivedQuery& query, Derived& answer) const {
+  return read_value(keys().derived(query.view, query.node), storage::newest, answer);
+}
+
+Result<> LocalReader::read(const JournalQuery& query, JournalPage& answer) const {
+  answer.through = at_;
+  bool sound = true;
+  const auto visit = [&](std::string_view key, std::string_view changes) {
+    const Revision revision = Keys::parse_journal(key).value_or(storage::newest);
+    if (revision > at_) return false;
+    ByteReader reader(changes);
+    decode(reader, answer.journal);
+    sound = reader.ok();
+    const std::size_t size = answer.journal.documents.size() + answer.journal.edges.size();
+    if (size >= journal_page_changes) answer.through = revision;
+    return sound && size < journal_page_changes;
+  };
+  KITH_TRY(database_.scan_journal(keys().journal(query.partition),
+                                  keys().journal(query.partition, next(query.after)), visit));
+  if (!sound) return damaged("the journal");
+  return {};
+}
+
+Result<> LocalReader::read(const FeedQuery& query, FeedQuery::Answer& answer) const {
+  Result<> outcome;
+  std::size_t bytes = 0;
+  const auto visit = [&](std::string_view key, std::string_view /*value*/) {
+    const storage::FeedKey position = Keys::parse_feed(key);
+    if (position.revision > at_) return false;
+    if (position == query.after) return true;
+    Derived derived;
+    outcome = read(DerivedQuery{query.view, position.node}, derived);
+    // If it has just changed again, its new entry comes later.
+    if (derived.changed_at == position.revision) {
+      bytes += derived.json ? derived.json->size() : 0;
+      answer.push_back({position, std::move(derived.json)});
+    }
+    return outcome && answer.size() < feed_page_entries && bytes < feed_page_bytes;
+  };
+  KITH_TRY(database_.scan(keys().feed(query.partition, query.view),
+                          keys().feed(query.partition, query.view, query.after), storage::newest,
+                          visit));
+  return outcome;
+}
+
+}  // namespace kith::graph

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "base/result.hpp"
+#include "graph/queries.hpp"
+#include "storage/database.hpp"
+
+namespace kith::graph {
+
+class ReadCaches;
+struct AdjacencyKey;
+
+/// Answers queries on this node's partitions, at one revision, on the caller's thread.
+class LocalReader {
+ public:
+  LocalReader(const storage::Database& database, ReadCaches& caches, std::size_t partitions,
+              StoreNumber store, Revision at)
+      : database_(database), caches_(caches), partitions_(partitions), store_(store), at_(at) {}
+
+  /// Each fills an answer that starts empty.
+  Result<> read(const RefQuery& query, NodeRef& answer) const;
+  Result<> read(const NameQuery& query, std::string& answer) const;
+  Result<> read(const ListQuery& query, ListQuery::Answer& answer) const;
+  Result<> read(const StepQuery& query, StepQuery::Answer& answer) const;
+  Result<> read(const ClaimsQuery& query, ClaimsQuery::Answer& answer) const;
+  Result<> read(const DocumentQuery& query, Document& answer) const;
+  Result<> read(const DerivedQuery& query, Derived& answer) const;
+  Result<> read(const JournalQuery& query, JournalPage& answer) const;
+  Result<> read(const FeedQuery& query, FeedQuery::Answer& answer) const;
+
+ private:
+  [[nodiscard]] storage::Keys keys() const { return storage::Keys(store_); }
+
+  /// Calls `use` with all of a node's edges. False, without calling it, for a hub.
+  template <class Use>
+  Result<bool> with_all_edges(const AdjacencyKey& key, const Use& use) const;
+
+  Result<std::vector<Neighbour>> scan_edges(NodeRef node, const std::string& prefix,
+                                            std::size_t most) const;
+
+  template <class T>
+  Result<> read_value(const std::string& key, Revision at, T& answer) const;
+
+  const storage::Database& database_;
+  ReadCaches& caches_;
+  std::size_t partitions_;
+  StoreNumber store_;
+  Revision at_;
+};
+
+}  // namespace kith::graph

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <absl/container/inlined_vector.h>
+
+#include <variant>
+
+#include "graph/data.hpp"
+
+/// The questions that a partition answers. Each names its `Answer`, and goes to one partition.
+namespace kith::graph {
+
+/// An address's ref, or none. Refs are never taken back, so this does not depend on a revision.
+struct RefQuery {
+  using Answer = NodeRef;
+  Address address;
+};
+
+/// A node's id.
+struct NameQuery {
+  using Answer = std::string;
+  NodeRef node{};
+};
+
+/// The far ends, in order, of a node's edges of one label, far type and target relation.
+struct ListQuery {
+  using Answer = absl::InlinedVector<NodeRef, 3>;
+  NodeRef node{};
+  Direction direction{};
+  Symbol label{};
+  Symbol far_type{};
+  Symbol relation{};
+  /// Asks for just this neighbour, which never reads a long list.
+  NodeRef only{};
+
+  [[nodiscard]] std::uint64_t list() const {
+    return Neighbour{label, relation, make_ref(far_type, {}, 0)}.list();
+  }
+};
+
+/// A node's edges of one label, or with none of every label, in order.
+struct StepQuery {
+  using Answer = std::vector<Neighbour>;
+  NodeRef node{};
+  Direction direction{};
+  Symbol label{};
+};
+
+struct StoredClaim {
+  NodeRef claimant{};
+  std::string payload{};
+};
+
+/// Who claims an edge.
+struct ClaimsQuery {
+  using Answer = std::vector<StoredClaim>;
+  Edge edge;
+};
+
+struct DocumentQuery {
+  using Answer = Document;
+  NodeRef node{};
+};
+
+/// Always the newest, whatever the snapshot's revision.
+struct DerivedQuery {
+  using Answer = Derived;
+  Symbol view{};
+  NodeRef node{};
+};
+
+struct JournalPage {
+  Journal journal{};
+  /// It holds all changes up to here; that is the snapshot's revision unless the page is full.
+  Revision through{};
+};
+
+/// What changed in a partition after a revision. An edge is in its source's partition.
+struct JournalQuery {
+  using Answer = JournalPage;
+  PartitionId partition{};
+  Revision after{};
+};
+
+struct FeedEntry {
+  storage::FeedKey position;
+  std::optional<std::string> json{};
+};
+
+/// A page of a view's derived documents, in the order in which they last changed. Each stands in
+/// the feed once, so a reader needs only a position however far behind it is.
+struct FeedQuery {
+  using Answer = std::vector<FeedEntry>;
+  PartitionId partition{};
+  Symbol view{};
+  storage::FeedKey after{};
+};
+
+template <class... Query>
+struct QueryKinds {
+  using Questions = std::variant<std::vector<Query>...>;
+  using Answers = std::variant<std::vector<typename Query::Answer>...>;
+};
+
+using AllQueries = QueryKinds<RefQuery, NameQuery, ListQuery, StepQuery, ClaimsQuery, DocumentQuery,
+                              DerivedQuery, JournalQuery, FeedQuery>;
+
+}  // namespace kith::graph

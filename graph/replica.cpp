@@ -1,0 +1,146 @@
+#include "graph/replica.hpp"
+
+#include <algorithm>
+
+#include "base/text.hpp"
+#include "graph/local_reader.hpp"
+#include "graph/read_caches.hpp"
+
+namespace kith::graph {
+namespace {
+
+bool touches(const Changes& changes, std::initializer_list<Section> sections) {
+  return std::ranges::any_of(changes.catalog, [&](const CatalogChange& change) {
+    return std::ranges::find(sections, change.key.section) != sections.end();
+  });
+}
+
+}  // namespace
+
+Replica::Replica(std::unique_ptr<storage::Database> database, std::size_t partitions,
+                 std::size_t cache_bytes, Remote* remote)
+    : database_(std::move(database)),
+      caches_(std::make_unique<ReadCaches>(cache_bytes, database_->progress().applied)),
+      partitions_(partitions),
+      remote_(remote),
+      applied_(database_->progress().applied),
+      projects_changed_(applied_.current()) {}
+
+Replica::~Replica() = default;
+
+Result<std::unique_ptr<Replica>> Replica::open(const std::filesystem::path& path,
+                                               std::size_t partitions, std::size_t memory_bytes,
+                                               Remote* remote) {
+  KITH_ASSIGN(auto database, storage::Database::open(path, memory_bytes / 2));
+  std::unique_ptr<Replica> replica(
+      new Replica(std::move(database), partitions, memory_bytes / 2, remote));
+  const Revision at = replica->applied_.current();
+  Stores stores;
+  KITH_ASSIGN(const auto entries, replica->catalog(std::nullopt, Section::store, at));
+  for (const CatalogEntry& entry : entries) KITH_TRY(replica->reload(entry.store, at, stores));
+  replica->head_ = {at, std::make_shared<const Stores>(std::move(stores))};
+  return replica;
+}
+
+Head Replica::head() const {
+  const std::lock_guard lock(mutex_);
+  return head_;
+}
+
+Result<Snapshot> Replica::snapshot(std::string_view store_id) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = head_.stores->find(store_id);
+  if (found != head_.stores->end()) return Snapshot(*this, found->second, head_.revision);
+  return not_found("store_id_not_found", "there is no store with the id {}", quote(store_id));
+}
+
+LocalReader Replica::reader(StoreNumber store, Revision at) const {
+  return {*database_, *caches_, partitions_, store, at};
+}
+
+Result<std::optional<std::string>> Replica::catalog(StoreNumber store, const CatalogKey& key,
+                                                    Revision at) const {
+  return database_->get(storage::Keys(store).catalog(raw(key.section), key.name), at);
+}
+
+Result<std::vector<CatalogEntry>> Replica::catalog(std::optional<StoreNumber> store,
+                                                   Section section, Revision at) const {
+  const std::string prefix = store ? storage::Keys(*store).catalog(raw(section))
+                                   : storage::Keys::catalog_section(raw(section));
+  std::vector<CatalogEntry> entries;
+  KITH_TRY(database_->scan(prefix, prefix, at, [&](std::string_view key, std::string_view value) {
+    const auto [number, name] = storage::Keys::parse_catalog(key);
+    entries.push_back({number, std::string(name), std::string(value)});
+    return true;
+  }));
+  return entries;
+}
+
+Result<> Replica::reload(StoreNumber number, Revision at, Stores& stores) {
+  Store store{.number = number};
+  if (const auto former = by_number_.extract(number)) {
+    store.activity = former.mapped()->activity;
+    stores.erase(former.mapped()->record.id);
+  } else {
+    store.activity = std::make_shared<Activity>(at);
+  }
+  KITH_ASSIGN(const auto record, catalog(number, CatalogKey{Section::store}, at));
+  if (!record) return {};
+  KITH_ASSIGN(const auto model_id, catalog(number, CatalogKey{Section::latest_model}, at));
+  KITH_ASSIGN(const auto project, catalog(number, CatalogKey{Section::project}, at));
+  KITH_ASSIGN(auto symbols, catalog(number, Section::symbol, at));
+  std::vector<std::string> texts;
+  texts.reserve(symbols.size());
+  for (CatalogEntry& symbol : symbols) texts.push_back(std::move(symbol.value));
+
+  store.record = StoreRecord::decode(*record);
+  store.symbols = Symbols(std::move(texts));
+  store.latest_model_id = model_id.value_or("");
+  store.project = project.value_or("");
+  const auto shared = std::make_shared<const Store>(std::move(store));
+  stores[shared->record.id] = by_number_[number] = shared;
+  return {};
+}
+
+Result<> Replica::publish(storage::Progress progress, std::span<const Changes> changes) {
+  const Revision revision = progress.applied;
+  storage::Batch batch;
+  for (const Changes& store_changes : changes) {
+    const storage::Keys keys(store_changes.store);
+    for (const auto& [key, value] : store_changes.catalog) {
+      batch.put(keys.catalog(raw(key.section), key.name), value);
+    }
+  }
+  KITH_TRY(database_->finish(std::move(batch), progress));
+
+  std::optional<Stores> stores;
+  for (const Changes& store_changes : changes) {
+    if (touches(store_changes,
+                {Section::store, Section::symbol, Section::latest_model, Section::project})) {
+      if (!stores) stores = *head_.stores;
+      KITH_TRY(reload(store_changes.store, revision, *stores));
+    }
+  }
+
+  // The watermarks rise under the lock, so whoever sees one of head and watermark sees the other.
+  const std::lock_guard lock(mutex_);
+  head_.revision = revision;
+  if (stores) head_.stores = std::make_shared<const Stores>(*std::move(stores));
+  for (const Changes& store_changes : changes) {
+    if (touches(store_changes, {Section::store, Section::project})) projects_changed_.raise(revision);
+    const auto store = by_number_.find(store_changes.store);
+    if (store == by_number_.end()) continue;
+    Activity& activity = *store->second->activity;
+    if (touches(store_changes, {Section::project})) activity.project.raise(revision);
+    if (!store_changes.claims.empty() || !store_changes.documents.empty()) {
+      activity.graph.raise(revision);
+    }
+    if (!store_changes.derived.empty() || touches(store_changes, {Section::view, Section::extraction})) {
+      activity.views.raise(revision);
+    }
+  }
+  applied_.raise(revision);
+  return {};
+}
+
+}  // namespace kith::graph

@@ -1,0 +1,152 @@
+#include "graph/snapshot.hpp"
+
+#include <algorithm>
+
+#include "graph/local_reader.hpp"
+#include "graph/overlay.hpp"
+#include "graph/remote.hpp"
+#include "graph/replica.hpp"
+
+namespace kith::graph {
+namespace {
+
+bool is_stored(NodeRef node) { return node != NodeRef::none && !is_provisional(node); }
+
+/// The partition that answers a query; nothing if none can know of what it asks.
+template <class Query>
+std::optional<PartitionId> home_of(const Query& query, std::size_t partitions) {
+  if constexpr (std::is_same_v<Query, RefQuery>) {
+    return partition_for(query.address, partitions);
+  } else if constexpr (std::is_same_v<Query, ClaimsQuery>) {
+    if (!is_stored(query.edge.source) || !is_stored(query.edge.target)) return std::nullopt;
+    return partition_of(query.edge.source);
+  } else if constexpr (requires { query.partition; }) {
+    return query.partition;
+  } else {
+    if (!is_stored(query.node)) return std::nullopt;
+    return partition_of(query.node);
+  }
+}
+
+Edge edge_between(NodeRef node, Direction direction, const Neighbour& far) {
+  if (direction == Direction::out) return {node, far.label, far.node, far.relation};
+  return {far.node, far.label, node, far.relation};
+}
+
+}  // namespace
+
+std::size_t Snapshot::partitions() const { return replica_->partitions(); }
+
+Snapshot Snapshot::with(std::shared_ptr<const Overlay> overlay) const {
+  Snapshot changed = *this;
+  changed.overlay_ = std::move(overlay);
+  return changed;
+}
+
+Result<std::optional<std::string>> Snapshot::catalog(const CatalogKey& key) const {
+  return replica_->catalog(store_->number, key, revision_);
+}
+
+Result<std::vector<CatalogEntry>> Snapshot::catalog(Section section) const {
+  return replica_->catalog(store_->number, section, revision_);
+}
+
+template <class Query>
+Task<Answers<Query>> Snapshot::read(const std::vector<Query>& queries) const {
+  std::vector<typename Query::Answer> answers(queries.size());
+  std::vector<std::size_t> remote_indexes;
+  const Remote* remote = replica_->remote();
+  const LocalReader local = replica_->reader(store_->number, revision_);
+  for (std::size_t i = 0; i < queries.size(); ++i) {
+    const std::optional<PartitionId> home = home_of(queries[i], replica_->partitions());
+    if (!home) continue;
+    if (remote != nullptr && remote->is_remote(*home)) {
+      remote_indexes.push_back(i);
+    } else {
+      KITH_CO_TRY(local.read(queries[i], answers[i]));
+    }
+  }
+  if (!remote_indexes.empty()) {
+    KITH_CO_TRY(co_await read_remote(queries, remote_indexes, answers));
+  }
+
+  for (std::size_t i = 0; overlay_ && i < queries.size(); ++i) {
+    if constexpr (std::is_same_v<Query, ListQuery> || std::is_same_v<Query, StepQuery>) {
+      if (!overlay_->touches(queries[i].node)) continue;
+      KITH_CO_TRY(co_await apply_overlay(queries[i], answers[i]));
+    } else if constexpr (requires { overlay_->adjust(queries[i], answers[i]); }) {
+      overlay_->adjust(queries[i], answers[i]);
+    }
+  }
+  co_return answers;
+}
+
+template <class Query>
+Task<Result<>> Snapshot::read_remote(const std::vector<Query>& queries,
+                                     const std::vector<std::size_t>& indexes,
+                                     std::vector<typename Query::Answer>& answers) const {
+  std::vector<Query> asked;
+  asked.reserve(indexes.size());
+  for (const std::size_t index : indexes) asked.push_back(queries[index]);
+  using Reply = Result<AllQueries::Answers>;
+  KITH_CO_ASSIGN(auto reply, co_await Completion<Reply>([&](Callback<Reply> done) {
+                   replica_->remote()->read(store_->number, revision_, std::move(asked),
+                                            std::move(done));
+                 }));
+  auto* given = std::get_if<std::vector<typename Query::Answer>>(&reply);
+  if (given == nullptr || given->size() != indexes.size()) {
+    co_return fail(ErrorKind::internal, "a remote partition did not answer what it was asked");
+  }
+  for (std::size_t i = 0; i < indexes.size(); ++i) answers[indexes[i]] = std::move((*given)[i]);
+  co_return {};
+}
+
+// A withdrawn claim removes an edge only if no other claim is left.
+Task<Result<>> Snapshot::drop_unclaimed(NodeRef node, Direction direction,
+                                        std::vector<Neighbour>& neighbours) const {
+  std::vector<ClaimsQuery> doubtful;
+  for (const Neighbour& far : overlay_->neighbours(node, direction, Overlay::Claims::withdrawn)) {
+    doubtful.push_back({edge_between(node, direction, far)});
+  }
+  if (doubtful.empty()) co_return {};
+  KITH_CO_ASSIGN(const auto claims, co_await read(doubtful));
+  for (std::size_t i = 0; i < doubtful.size(); ++i) {
+    if (claims[i].empty()) std::erase(neighbours, doubtful[i].edge.far(direction));
+  }
+  co_return {};
+}
+
+Task<Result<>> Snapshot::apply_overlay(const StepQuery& query, StepQuery::Answer& answer) const {
+  for (const Neighbour& far :
+       overlay_->neighbours(query.node, query.direction, Overlay::Claims::added)) {
+    if (query.label == Symbol::none || far.label == query.label) answer.push_back(far);
+  }
+  std::ranges::sort(answer);
+  answer.erase(std::unique(answer.begin(), answer.end()), answer.end());
+  co_return co_await drop_unclaimed(query.node, query.direction, answer);
+}
+
+Task<Result<>> Snapshot::apply_overlay(const ListQuery& query, ListQuery::Answer& answer) const {
+  const StepQuery step{query.node, query.direction, query.label};
+  StepQuery::Answer neighbours;
+  for (const NodeRef node : answer) neighbours.push_back({query.label, query.relation, node});
+  KITH_CO_TRY(co_await apply_overlay(step, neighbours));
+  answer.clear();
+  for (const Neighbour& far : neighbours) {
+    const bool wanted = query.only == NodeRef::none || far.node == query.only;
+    if (wanted && far.list() == query.list()) answer.push_back(far.node);
+  }
+  co_return {};
+}
+
+template Task<Answers<RefQuery>> Snapshot::read(const std::vector<RefQuery>&) const;
+template Task<Answers<NameQuery>> Snapshot::read(const std::vector<NameQuery>&) const;
+template Task<Answers<ListQuery>> Snapshot::read(const std::vector<ListQuery>&) const;
+template Task<Answers<StepQuery>> Snapshot::read(const std::vector<StepQuery>&) const;
+template Task<Answers<ClaimsQuery>> Snapshot::read(const std::vector<ClaimsQuery>&) const;
+template Task<Answers<DocumentQuery>> Snapshot::read(const std::vector<DocumentQuery>&) const;
+template Task<Answers<DerivedQuery>> Snapshot::read(const std::vector<DerivedQuery>&) const;
+template Task<Answers<JournalQuery>> Snapshot::read(const std::vector<JournalQuery>&) const;
+template Task<Answers<FeedQuery>> Snapshot::read(const std::vector<FeedQuery>&) const;
+
+}  // namespace kith::graph

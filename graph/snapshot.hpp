@@ -1,0 +1,70 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "base/result.hpp"
+#include "base/task.hpp"
+#include "graph/catalog.hpp"
+#include "graph/queries.hpp"
+#include "graph/store.hpp"
+
+namespace kith::graph {
+
+class LocalReader;
+class Overlay;
+class Replica;
+
+template <class Query>
+using Answers = Result<std::vector<typename Query::Answer>>;
+
+/// One store at one revision, on all partitions wherever they live. Cheap to copy, and thread-safe.
+/// It pins nothing: once its revision has passed out of retention, reads may fail.
+class Snapshot {
+ public:
+  Snapshot(const Replica& replica, std::shared_ptr<const Store> store, Revision revision)
+      : replica_(&replica), store_(std::move(store)), revision_(revision) {}
+
+  [[nodiscard]] Revision revision() const { return revision_; }
+  [[nodiscard]] const Store& store() const { return *store_; }
+  [[nodiscard]] const Symbols& symbols() const { return store_->symbols; }
+  [[nodiscard]] std::size_t partitions() const;
+
+  /// The same state, as changed by `overlay`, which must not be written during a read.
+  [[nodiscard]] Snapshot with(std::shared_ptr<const Overlay> overlay) const;
+
+  /// Answers a batch of one of the kinds in queries.hpp, in order. It waits only if some partition
+  /// is remote, and then once. A node that is `none` has no edges and no document.
+  template <class Query>
+  Task<Answers<Query>> read(const std::vector<Query>& queries) const;
+
+  [[nodiscard]] Result<std::optional<std::string>> catalog(const CatalogKey& key) const;
+  [[nodiscard]] Result<std::vector<CatalogEntry>> catalog(Section section) const;
+
+ private:
+  template <class Query>
+  Task<Result<>> read_remote(const std::vector<Query>& queries,
+                             const std::vector<std::size_t>& indexes,
+                             std::vector<typename Query::Answer>& answers) const;
+
+  Task<Result<>> drop_unclaimed(NodeRef node, Direction direction,
+                                std::vector<Neighbour>& neighbours) const;
+  Task<Result<>> apply_overlay(const StepQuery& query, StepQuery::Answer& answer) const;
+  Task<Result<>> apply_overlay(const ListQuery& query, ListQuery::Answer& answer) const;
+
+  const Replica* replica_;
+  std::shared_ptr<const Store> store_;
+  Revision revision_;
+  std::shared_ptr<const Overlay> overlay_;
+};
+
+/// One query for each node: `ask<NameQuery>(nodes)`.
+template <class Query>
+[[nodiscard]] std::vector<Query> ask(const auto& nodes) {
+  std::vector<Query> queries;
+  queries.reserve(nodes.size());
+  for (const auto& node : nodes) queries.push_back(Query{node});
+  return queries;
+}
+
+}  // namespace kith::graph

@@ -1,0 +1,86 @@
+#include "ingest/event.hpp"
+
+#include <charconv>
+
+#include "base/json.hpp"
+#include "base/limits.hpp"
+#include "base/text.hpp"
+#include "script/names.hpp"
+
+namespace kith::ingest {
+namespace {
+
+Failure wrong_type(std::string_view field, const Value& value, std::string_view wanted) {
+  if (value.is_null()) return invalid("the event has no \"{}\"", field);
+  return invalid("\"{}\" is {}, and must be {}", field, value.type_name(), wanted);
+}
+
+bool is_integer(const Value& value) {
+  return value.integer() != nullptr || std::holds_alternative<std::uint64_t>(value.variant());
+}
+
+Result<std::string> read_name(const Value& event, std::string_view field) {
+  const std::string* name = event[field].string();
+  if (name == nullptr) return wrong_type(field, event[field], "a string");
+  KITH_TRY(script::check_name(field == "type" ? "the type" : "the namespace", *name));
+  return *name;
+}
+
+Result<std::string> read_id(const Value& value) {
+  if (is_integer(value)) return to_json(value);
+  const std::string* id = value.string();
+  if (id == nullptr) return wrong_type("id", value, "a string or a whole number");
+  if (id->empty()) return invalid("the id is empty");
+  if (*id == "*") return invalid("the id '*' stands for every object of a type");
+  if (id->size() > limits::id_bytes) {
+    return invalid("the id {} is longer than {} bytes", quote(*id), limits::id_bytes);
+  }
+  return *id;
+}
+
+/// Digits in a string count too: that is how many producers write 64-bit numbers.
+Result<std::uint64_t> read_version(const Value& value) {
+  if (const auto* small = value.integer(); small != nullptr && *small >= 0) {
+    return static_cast<std::uint64_t>(*small);
+  }
+  const std::string text = value.string() != nullptr ? *value.string() : to_json(value);
+  std::uint64_t version = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), version);
+  const std::string_view rest(end, text.data() + text.size());
+  if (error == std::errc() && (rest.empty() || rest == ".0")) return version;
+  return invalid("the version {} is not a whole number from 0 to 2^64 - 1", quote(text));
+}
+
+}  // namespace
+
+Result<Event> parse_event(std::string_view json, std::string_view name_space) {
+  if (json.size() > limits::event_bytes) {
+    return invalid("the event has {} bytes, and the limit is {}", json.size(), limits::event_bytes);
+  }
+  KITH_ASSIGN(Value value, parse_json(without_byte_order_mark(json)));
+  if (value.object() == nullptr) return invalid("the event is {}, not an object", value.type_name());
+
+  Event event{.name_space = std::string(name_space), .type = {}, .id = {}};
+  KITH_ASSIGN(event.type, read_name(value, "type"));
+  KITH_ASSIGN(event.id, read_id(value["id"]));
+  if (const Value& given = value["namespace"]; given == "" || given == script::default_namespace) {
+    event.name_space.clear();
+  } else if (!given.is_null()) {
+    KITH_ASSIGN(event.name_space, read_name(value, "namespace"));
+  }
+  if (!value["version"].is_null()) {
+    KITH_ASSIGN(event.version, read_version(value["version"]));
+  }
+
+  const Value& deleted = value["deleted"];
+  if (!deleted.is_null() && deleted.boolean() == nullptr) {
+    return wrong_type("deleted", deleted, "true or false");
+  }
+  if (deleted == true) return event;
+  event.document = value.take("doc");
+  if (event.document.is_null()) return invalid(R"(the event has neither "doc" nor "deleted": true)");
+  if (event.document.object() == nullptr) return wrong_type("doc", event.document, "an object");
+  return event;
+}
+
+}  // namespace kith::ingest

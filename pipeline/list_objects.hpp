@@ -1,0 +1,59 @@
+#pragma once
+
+#include <memory>
+#include <stop_token>
+
+#include "authz/question.hpp"
+#include "base/cache.hpp"
+#include "pipeline/outlet.hpp"
+#include "pipeline/plan.hpp"
+
+namespace kith::pipeline {
+
+/// Takes a list as it is found. Calls come from any thread, one at a time, and must not block.
+class Receiver {
+ public:
+  virtual ~Receiver() = default;
+
+  /// Call `taken` once, then or later and from any thread; the pipeline waits while a buffer's
+  /// worth of chunks is not taken.
+  virtual void on_chunk(Chunk objects, std::function<void()> taken) = 0;
+
+  /// The last call. After a failure, the chunks so far are true but not the whole list.
+  virtual void on_end(Result<> outcome) = 0;
+};
+
+/// Runs the workers of plans. Thread-safe.
+class Runner {
+ public:
+  virtual ~Runner() = default;
+
+  /// Never blocks. The plan has at least one node. All workers end when the list does, when one
+  /// of them fails, or on `stop`.
+  virtual void run(std::shared_ptr<const Plan> plan, authz::Question question,
+                   std::shared_ptr<Receiver> receiver, std::stop_token stop) = 0;
+};
+
+/// Answers ListObjects. Thread-safe.
+class Lister {
+ public:
+  Lister(Runner& runner, std::size_t cache_bytes) : runner_(runner), plans_(cache_bytes) {}
+
+  void stream(const authz::Question& question, std::shared_ptr<Receiver> receiver,
+              const std::stop_token& stop);
+
+  /// The whole list, in the order of its refs.
+  Task<Result<std::vector<NodeRef>>> list(const authz::Question& question,
+                                          const std::stop_token& stop);
+
+ private:
+  /// The store, the model's id, the relation, and the user's type and relation.
+  using Key = std::tuple<StoreNumber, std::string, RelationGraph::Index, Symbol, Symbol>;
+
+  std::shared_ptr<const Plan> plan_for(const authz::Question& question);
+
+  Runner& runner_;
+  Cache<Key, std::shared_ptr<const Plan>> plans_;
+};
+
+}  // namespace kith::pipeline

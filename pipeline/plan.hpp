@@ -1,0 +1,77 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "authz/relation_graph.hpp"
+
+namespace kith::pipeline {
+
+using authz::RelationGraph;
+
+/// What a plan needs to know of the user.
+struct UserKind {
+  Symbol type{};
+  /// Set for a userset.
+  Symbol relation{};
+};
+
+/// The part of a model that leads from one kind of user to one relation, as workers and the links
+/// between them. Objects flow from the user towards the relation. Immutable.
+struct Plan {
+  using Index = std::uint32_t;
+
+  /// Turns each object into the objects whose tuples of `label` name it, with `relation` if any.
+  struct Step {
+    Symbol label{};
+    Symbol relation{};
+  };
+
+  /// Tuples that name the user, or every user of the type.
+  struct Seed {
+    Symbol label{};
+    bool wildcard = false;
+  };
+
+  /// One end of a link: the worker at the other end, and the link's place among that one's.
+  struct Link {
+    Index worker = 0;
+    Index port = 0;
+    /// Both ends are in one cycle.
+    bool cyclic = false;
+  };
+
+  struct Input {
+    Link from;
+    /// Absent if the objects are taken as they are.
+    std::optional<Step> step{};
+  };
+
+  struct Node {
+    RelationGraph::Operator op{};
+    /// Of the objects that it finds.
+    Symbol type{};
+    std::vector<Input> inputs{};
+    std::vector<Seed> seeds{};
+    std::vector<Link> listeners{};
+    /// The user is a userset of this relation, so its own object is found from the start.
+    bool holds_user = false;
+    /// Its input is only candidates, which Check decides. That is needed where a model recurses
+    /// through `but not`, as there a subtracted side can never be complete first.
+    bool verifies = false;
+    std::optional<Index> cycle{};
+  };
+
+  /// As a listener: whoever asked.
+  static constexpr Index caller = UINT32_MAX;
+
+  /// Each comes after its inputs, except within a cycle. Empty if no tuples could give an object.
+  std::vector<Node> nodes;
+  /// The number of members of each cycle.
+  std::vector<std::uint32_t> cycles;
+};
+
+[[nodiscard]] Plan make_plan(const RelationGraph& graph, RelationGraph::Index relation,
+                             UserKind user);
+
+}  // namespace kith::pipeline

@@ -1,0 +1,25 @@
+#include "pipeline/reads.hpp"
+
+#include "authz/check.hpp"
+
+namespace kith::pipeline {
+
+Task<Result<Chunk>> perform(const Read& read, const Plan::Node& node,
+                            const authz::Question& question, const std::stop_token& stop) {
+  if (!read.step) co_return co_await authz::check(question, read.objects, stop);
+
+  std::vector<graph::ListQuery> queries;
+  queries.reserve(read.objects.size());
+  for (const NodeRef object : read.objects) {
+    queries.push_back({object, graph::Direction::in, read.step->label, node.type, read.step->relation});
+  }
+  KITH_CO_ASSIGN(const auto lists, co_await question.snapshot.read(queries));
+  std::size_t size = 0;
+  for (const auto& list : lists) size += list.size();
+  Chunk found;
+  found.reserve(size);
+  for (const auto& list : lists) found.insert(found.end(), list.begin(), list.end());
+  co_return found;
+}
+
+}  // namespace kith::pipeline

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <stop_token>
+
+#include "pipeline/worker.hpp"
+
+namespace kith::pipeline {
+
+/// Does a worker's read, as one batch: follows its step back from every object, or else keeps the
+/// objects that Check allows.
+Task<Result<Chunk>> perform(const Read& read, const Plan::Node& node,
+                            const authz::Question& question, const std::stop_token& stop);
+
+}  // namespace kith::pipeline

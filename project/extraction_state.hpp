@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "graph/transaction.hpp"
+
+/// When a type's configuration changes, its stored documents still claim the edges of the old one.
+/// The catalog notes which types wait to be extracted again, and when the others were done.
+namespace kith::project {
+
+/// In the transaction that changes the project.
+void request_extraction(graph::Transaction& transaction, const std::string& type);
+
+/// A `conflict` if the request is no longer the one that `start` showed.
+Result<> finish_extraction(graph::Transaction& transaction, const std::string& type,
+                           const graph::Snapshot& start);
+
+[[nodiscard]] Result<std::vector<std::string>> types_to_extract(const graph::Snapshot& snapshot);
+
+/// From this revision on, the edges are those of the store's project. `storage::newest` if some
+/// type still waits.
+[[nodiscard]] Result<Revision> extracted_at(const graph::Snapshot& snapshot);
+
+}  // namespace kith::project

@@ -1,0 +1,20 @@
+#include "replication/record.hpp"
+
+namespace kith::replication {
+
+std::string encode(const Record& record) {
+  std::string bytes;
+  put_varint(bytes, raw(record.revision));
+  graph::encode(bytes, record.changes);
+  return bytes;
+}
+
+Result<Record> decode_record(std::string_view bytes) {
+  ByteReader reader(bytes);
+  Record record{Revision{reader.varint()}};
+  graph::decode(reader, record.changes);
+  if (!reader.ok() || !reader.done()) return fail(ErrorKind::internal, "the record is damaged");
+  return record;
+}
+
+}  // namespace kith::replication

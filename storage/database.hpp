@@ -1,0 +1,104 @@
+#pragma once
+
+#include <absl/functional/function_ref.h>
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/ids.hpp"
+#include "base/result.hpp"
+
+namespace kith::storage {
+
+/// Reads the newest value, for keys that keep no history.
+inline constexpr Revision newest{UINT64_MAX};
+
+/// How far the data has followed the log.
+struct Progress {
+  /// Every change up to this revision is stored. Parts of the next may be too.
+  Revision applied{};
+  /// The log offset that follows `applied`.
+  std::uint64_t next_offset = 0;
+};
+
+/// What may be forgotten.
+struct Horizon {
+  /// Reads before this revision are refused.
+  Revision oldest{};
+  /// Journal entries up to this revision are dropped.
+  Revision journal{};
+};
+
+/// Changes that are stored together, at one revision. The last change to a key counts.
+class Batch {
+ public:
+  /// An absent value erases. No key that keeps history may be a prefix of another.
+  void put(std::string key, std::optional<std::string> value) {
+    changes_.push_back({std::move(key), std::move(value), Kind::versioned});
+  }
+
+  /// For a key that is only ever read at `newest`.
+  void put_without_history(std::string key, std::optional<std::string> value) {
+    changes_.push_back({std::move(key), std::move(value), Kind::plain});
+  }
+
+  void put_journal(std::string key, std::string value) {
+    changes_.push_back({std::move(key), std::move(value), Kind::journal});
+  }
+
+ private:
+  friend class Database;
+  enum class Kind : std::uint8_t { versioned, plain, journal };
+  struct Change {
+    std::string key;
+    std::optional<std::string> value;
+    Kind kind;
+  };
+
+  std::vector<Change> changes_;
+};
+
+/// Keys and values that can be read at any revision since the horizon. Thread-safe, provided that
+/// each key has one writer.
+///
+/// Current values stand apart from those they replaced, so a read at the latest revision never
+/// steps over old versions. Nothing is synced: after a crash the data is as it was at some earlier
+/// moment, and the log is replayed from `progress()`. Writing a revision again changes nothing.
+class Database {
+ public:
+  /// Returns false to end the scan. The views last only for the call.
+  using Visitor = absl::FunctionRef<bool(std::string_view key, std::string_view value)>;
+
+  static Result<std::unique_ptr<Database>> open(const std::filesystem::path& path,
+                                                std::size_t memory_bytes);
+  ~Database();
+
+  [[nodiscard]] Result<std::optional<std::string>> get(std::string_view key, Revision at) const;
+
+  /// Visits in order the keys that start with `prefix` and are not less than `from`.
+  Result<> scan(std::string_view prefix, std::string_view from, Revision at, Visitor visit) const;
+  Result<> scan_journal(std::string_view prefix, std::string_view from, Visitor visit) const;
+
+  Result<> write(Batch batch, Revision revision);
+  /// Writes the last batch of a revision, once all its others are written.
+  Result<> finish(Batch batch, Progress progress);
+
+  [[nodiscard]] Progress progress() const;
+  [[nodiscard]] Horizon horizon() const;
+
+  /// Moves the horizon forward, and returns the progress that would survive a crash now. Space is
+  /// reclaimed by later compactions.
+  Result<Progress> advance(Horizon horizon);
+
+ private:
+  struct State;
+  explicit Database(std::unique_ptr<State> state);
+  Result<> store(Batch batch, Revision revision, std::string_view marker);
+
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace kith::storage

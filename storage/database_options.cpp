@@ -1,0 +1,57 @@
+#include "storage/database_options.hpp"
+
+#include <rocksdb/cache.h>
+#include <rocksdb/filter_policy.h>
+#include <rocksdb/table.h>
+
+#include <algorithm>
+
+#include "base/limits.hpp"
+
+namespace kith::storage {
+
+rocksdb::DBOptions database_options() {
+  rocksdb::DBOptions options;
+  options.create_if_missing = true;
+  options.create_missing_column_families = true;
+  // Kith's log is the write-ahead log, so both families must reach the disk at one moment.
+  options.atomic_flush = true;
+  // Spinning for the write lock takes a core from the writer that holds it.
+  options.enable_write_thread_adaptive_yield = false;
+  options.max_open_files = 512;
+  options.info_log_level = rocksdb::WARN_LEVEL;
+  options.keep_log_file_num = 2;
+  options.stats_dump_period_sec = 0;
+  return options;
+}
+
+std::vector<rocksdb::ColumnFamilyDescriptor> column_families(
+    std::size_t memory_bytes, const rocksdb::CompactionFilter& expiry) {
+  // Each family has two write buffers; the block cache takes the rest.
+  const std::size_t buffer_bytes = std::min(memory_bytes / 10, 64 * limits::mib);
+
+  rocksdb::BlockBasedTableOptions table;
+  table.block_cache = rocksdb::NewLRUCache(memory_bytes - 4 * buffer_bytes);
+  table.cache_index_and_filter_blocks = true;
+  table.pin_l0_filter_and_index_blocks_in_cache = true;
+
+  rocksdb::ColumnFamilyOptions history;
+  history.write_buffer_size = buffer_bytes;
+  history.compression = rocksdb::kLZ4Compression;
+  history.level_compaction_dynamic_level_bytes = true;
+  history.target_file_size_base = 32 * limits::mib;
+  history.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
+
+  // Most point reads are of keys that are about to be written, and are absent.
+  rocksdb::ColumnFamilyOptions current = history;
+  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
+  current.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
+  current.memtable_whole_key_filtering = true;
+  current.memtable_prefix_bloom_size_ratio = 0.03;
+
+  history.compaction_filter = &expiry;
+  history.periodic_compaction_seconds = std::uint64_t{60} * 60;
+  return {{rocksdb::kDefaultColumnFamilyName, current}, {"history", history}};
+}
+
+}  // namespace kith::storage

@@ -1,0 +1,84 @@
+#include "storage/versions.hpp"
+
+#include "base/bytes.hpp"
+#include "storage/database.hpp"
+
+namespace kith::storage {
+namespace {
+
+constexpr std::size_t revision_bytes = 8;
+
+}  // namespace
+
+Version parse_version(std::string_view stored) {
+  ByteReader reader(stored);
+  const Revision since{reader.varint()};
+  return {since, reader.rest()};
+}
+
+std::string history_key(std::string_view key, Revision until) {
+  std::string result;
+  result.reserve(key.size() + revision_bytes);
+  result = key;
+  put_fixed(result, raw(until), revision_bytes);
+  return result;
+}
+
+Revision ending_revision(std::string_view history_key) {
+  ByteReader reader(history_key.substr(history_key.size() - revision_bytes));
+  return Revision{reader.fixed(revision_bytes)};
+}
+
+Result<> check(const rocksdb::Status& status) {
+  if (status.ok()) return {};
+  return fail(ErrorKind::internal, "storage: {}", status.ToString());
+}
+
+PrefixCursor::PrefixCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& family,
+                           std::string_view prefix)
+    : end_(prefix) {
+  while (!end_.empty() && end_.back() == '\xff') end_.pop_back();
+  rocksdb::ReadOptions options;
+  if (!end_.empty()) {
+    end_.back() = static_cast<char>(static_cast<unsigned char>(end_.back()) + 1);
+    end_slice_ = end_;
+    options.iterate_upper_bound = &end_slice_;
+  }
+  iterator_.reset(db.NewIterator(options, &family));
+}
+
+HistoryCursor::HistoryCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& history,
+                             std::string_view prefix, std::string_view from, Revision at)
+    : cursor_(db, history, prefix), at_(at) {
+  cursor_->Seek(from);
+  settle();
+}
+
+std::string_view HistoryCursor::key() const {
+  const std::string_view stored = cursor_->key().ToStringView();
+  return stored.substr(0, stored.size() - revision_bytes);
+}
+
+std::string_view HistoryCursor::value() const {
+  return parse_version(cursor_->value().ToStringView()).value;
+}
+
+void HistoryCursor::next() {
+  cursor_->Seek(history_key(key(), newest));
+  settle();
+}
+
+// Seeks instead of stepping, so that a key's many versions cost no more than its few.
+void HistoryCursor::settle() {
+  while (cursor_->Valid()) {
+    if (ending_revision(cursor_->key().ToStringView()) <= at_) {
+      cursor_->Seek(history_key(key(), kith::next(at_)));
+    } else if (parse_version(cursor_->value().ToStringView()).since > at_) {
+      cursor_->Seek(history_key(key(), newest));
+    } else {
+      return;
+    }
+  }
+}
+
+}  // namespace kith::storage

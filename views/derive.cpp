@@ -1,0 +1,211 @@
+#include "views/derive.hpp"
+
+#include <algorithm>
+
+#include "base/json.hpp"
+#include "base/limits.hpp"
+#include "base/msgpack.hpp"
+#include "graph/ref_set.hpp"
+#include "views/walk.hpp"
+
+namespace kith::views {
+namespace {
+
+/// What several roots may use together. One alone may use a walk's limits.
+constexpr std::size_t shared_nodes = 20'000;
+constexpr std::size_t shared_bytes = 4 * limits::mib;
+constexpr std::size_t documents_per_read = 256;
+
+bool same_document(const std::optional<std::string>& a, const std::optional<std::string>& b) {
+  if (a == b) return true;
+  if (!a || !b || a->size() != b->size()) return false;
+  const Result<Value> left = parse_json(*a);
+  const Result<Value> right = parse_json(*b);
+  return left && right && *left == *right;
+}
+
+Result<std::string> with_properties(Value document, const Result<std::string>& reduced) {
+  if (!reduced) return Failure(reduced.error());
+  KITH_ASSIGN(Value properties, parse_json(*reduced));
+  for (const auto& member : *properties.object()) {
+    document.set(member.first, properties.take(member.first));
+  }
+  return to_json(document);
+}
+
+/// Derives some roots together.
+class Group {
+ public:
+  Group(const graph::Snapshot& snapshot, const project::Conf& conf, std::span<const NodeRef> roots,
+        const std::stop_token& stop)
+      : snapshot_(snapshot), conf_(conf), roots_(roots), walker_(snapshot, stop) {}
+
+  /// Reads all that the scripts need. An `invalid` failure means that it is too much.
+  Task<Result<>> gather() {
+    const auto queries = graph::ask<graph::DocumentQuery>(roots_);
+    KITH_CO_ASSIGN(const auto stored, co_await snapshot_.read(queries));
+    for (std::size_t i = 0; i < roots_.size(); ++i) {
+      if (!stored[i].payload) continue;
+      if (roots_.size() > 1) KITH_CO_TRY(spend(stored[i].payload->size()));
+      live_.push_back(roots_[i]);
+      KITH_CO_ASSIGN(documents_.emplace_back(), parse_msgpack(*stored[i].payload));
+    }
+    if (live_.empty() || conf_.shape.walks.empty()) co_return {};
+
+    KITH_CO_TRY(co_await walker_.learn_ids(live_));
+    for (std::size_t i = 0; i < live_.size(); ++i) {
+      inputs_.push_back({describe({live_[i]}, to_json(documents_[i]))});
+    }
+    for (const script::Walk& walk : conf_.shape.walks) KITH_CO_TRY(co_await add_trees(walk));
+    co_return {};
+  }
+
+  /// Each root's document: absent if the root has none.
+  Task<Result<std::vector<graph::Derived>>> reduce(script::Pool& scripts) {
+    std::vector<Result<std::string>> reduced(live_.size(), "{}");
+    if (!inputs_.empty()) {
+      KITH_CO_ASSIGN(reduced, co_await scripts.reduce(conf_.script, inputs_));
+    }
+    std::vector<graph::Derived> derived(roots_.size());
+    for (std::size_t root = 0, live = 0; live < live_.size(); ++root) {
+      if (roots_[root] != live_[live]) continue;
+      Result<std::string> json = with_properties(std::move(documents_[live]), reduced[live]);
+      if (json) derived[root].json = *std::move(json);
+      if (!json) derived[root].failure = std::move(json.error().message);
+      ++live;
+    }
+    co_return derived;
+  }
+
+ private:
+  Result<> spend(std::size_t bytes) {
+    bytes_ += bytes;
+    if (bytes_ <= (roots_.size() > 1 ? shared_bytes : limits::walk_bytes)) return {};
+    return invalid("{}: the walks reach more than {} bytes of documents; give them labels or a "
+                   "max_depth", conf_.script.path, limits::walk_bytes);
+  }
+
+  [[nodiscard]] script::TreeNode describe(const Reached& reached, std::string json) const {
+    const graph::TypeName name = walker_.type_name_of(reached.node);
+    return {reached.parent,           std::string(snapshot_.symbols().text(reached.label)),
+            std::string(name.name_space), std::string(name.type),
+            walker_.id_of(reached.node),  std::move(json)};
+  }
+
+  Task<Result<>> add_trees(const script::Walk& walk) {
+    const Steps steps(walk, snapshot_.symbols());
+    const std::size_t most_nodes = roots_.size() > 1 ? shared_nodes : limits::walk_nodes;
+    KITH_CO_ASSIGN(const auto trees, co_await walker_.walk(steps, live_, most_nodes));
+    if (trees.empty()) {
+      co_return invalid("{}: a walk reaches more than {} nodes; give it labels or a max_depth",
+                        conf_.script.path, limits::walk_nodes);
+    }
+    absl::flat_hash_map<NodeRef, Shared> reached;
+    for (const Tree& tree : trees) {
+      for (const Reached& each : tree) ++reached[each.node].uses;
+    }
+    KITH_CO_TRY(co_await read_documents(reached));
+    for (std::size_t i = 0; i < trees.size(); ++i) {
+      auto& nodes = inputs_[i].trees.emplace_back();
+      nodes.reserve(trees[i].size());
+      for (const Reached& each : trees[i]) nodes.push_back(describe(each, reached[each.node].json));
+    }
+    co_return {};
+  }
+
+  /// A document that is read once, however many trees hold it.
+  struct Shared {
+    std::size_t uses = 0;
+    std::string json;
+  };
+
+  Task<Result<>> read_documents(absl::flat_hash_map<NodeRef, Shared>& reached) {
+    for (auto next = reached.begin(); next != reached.end();) {
+      std::vector<graph::DocumentQuery> queries;
+      for (; next != reached.end() && queries.size() < documents_per_read; ++next) {
+        queries.push_back({next->first});
+      }
+      KITH_CO_ASSIGN(const auto stored, co_await snapshot_.read(queries));
+      for (std::size_t i = 0; i < stored.size(); ++i) {
+        if (!stored[i].payload) continue;
+        KITH_CO_ASSIGN(const Value document, parse_msgpack(*stored[i].payload));
+        Shared& shared = reached.at(queries[i].node);
+        shared.json = to_json(document);
+        KITH_CO_TRY(spend(shared.uses * shared.json.size()));
+      }
+    }
+    co_return {};
+  }
+
+  const graph::Snapshot& snapshot_;
+  const project::Conf& conf_;
+  std::span<const NodeRef> roots_;
+  Walker walker_;
+  std::size_t bytes_ = 0;
+  /// The roots that have a document, in order, and for each of them the rest.
+  std::vector<NodeRef> live_;
+  std::vector<Value> documents_;
+  std::vector<script::ReduceInput> inputs_;
+};
+
+/// Empty if the roots are too much together.
+Task<Result<std::vector<graph::Derived>>> derive_together(const graph::Snapshot& snapshot,
+                                                          const project::Conf& conf,
+                                                          std::span<const NodeRef> roots,
+                                                          script::Pool& scripts,
+                                                          const std::stop_token& stop) {
+  Group group(snapshot, conf, roots, stop);
+  const Result<> gathered = co_await group.gather();
+  if (gathered) co_return co_await group.reduce(scripts);
+  if (gathered.error().kind != ErrorKind::invalid) co_return Failure(gathered.error());
+  std::vector<graph::Derived> derived;
+  if (roots.size() == 1) derived.emplace_back().failure = gathered.error().message;
+  co_return derived;
+}
+
+/// Returns the bytes that it added to `changes`.
+Task<Result<std::size_t>> keep_changed(const graph::Snapshot& snapshot, Symbol view,
+                                       std::span<const NodeRef> roots,
+                                       std::vector<graph::Derived>& derived,
+                                       std::vector<graph::DerivedChange>& changes) {
+  std::vector<graph::DerivedQuery> queries;
+  queries.reserve(roots.size());
+  for (const NodeRef root : roots) queries.push_back({view, root});
+  KITH_CO_ASSIGN(auto stored, co_await snapshot.read(queries));
+  std::size_t bytes = 0;
+  for (std::size_t i = 0; i < roots.size(); ++i) {
+    if (!derived[i].failure.empty() || same_document(derived[i].json, stored[i].json)) {
+      if (derived[i].failure == stored[i].failure) continue;
+      derived[i].json = std::move(stored[i].json);
+    }
+    bytes += derived[i].json ? derived[i].json->size() : 0;
+    changes.push_back({view, roots[i], std::move(derived[i])});
+  }
+  co_return bytes;
+}
+
+}  // namespace
+
+Task<Result<Derivation>> derive(const graph::Snapshot& snapshot, const project::Conf& conf,
+                                std::span<const NodeRef> roots, script::Pool& scripts,
+                                const std::stop_token& stop) {
+  const Symbol view = snapshot.symbols().find(conf.type);
+  Derivation derivation;
+  std::size_t together = roots.size();
+  for (std::size_t bytes = 0; !roots.empty() && bytes < shared_bytes;) {
+    const auto part = roots.first(std::min(together, roots.size()));
+    KITH_CO_ASSIGN(auto derived, co_await derive_together(snapshot, conf, part, scripts, stop));
+    if (derived.empty()) {
+      together = std::max<std::size_t>(part.size() / 4, 1);
+      continue;
+    }
+    KITH_CO_ASSIGN(const std::size_t added,
+                   co_await keep_changed(snapshot, view, part, derived, derivation.changes));
+    bytes += added;
+    roots = roots.subspan(part.size());
+  }
+  derivation.left.assign(roots.begin(), roots.end());
+  co_return derivation;
+}
+
+}  // namespace kith::views

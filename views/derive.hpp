@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+#include <stop_token>
+
+#include "graph/changes.hpp"
+#include "graph/snapshot.hpp"
+#include "project/project.hpp"
+#include "script/pool.hpp"
+
+namespace kith::views {
+
+struct Derivation {
+  /// Only the derived documents that differ from those stored.
+  std::vector<graph::DerivedChange> changes;
+  /// The roots that it left for another task, to stay within its memory.
+  std::vector<NodeRef> left;
+};
+
+/// A walk task: walks from each root, reduces, and compares with what is stored. It deals with at
+/// least one root. A walk that is too large or a `reduce` that fails is that document's failure.
+Task<Result<Derivation>> derive(const graph::Snapshot& snapshot, const project::Conf& conf,
+                                std::span<const NodeRef> roots, script::Pool& scripts,
+                                const std::stop_token& stop);
+
+}  // namespace kith::views

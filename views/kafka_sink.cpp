@@ -1,0 +1,98 @@
+#include "views/kafka_sink.hpp"
+
+#include "base/log.hpp"
+#include "base/run_loop.hpp"
+#include "base/text.hpp"
+#include "kafka/producer.hpp"
+
+namespace kith::views {
+namespace {
+
+constexpr std::chrono::seconds send_time{30};
+
+/// For each partition, the next page of the feed.
+using Place = std::vector<graph::FeedQuery>;
+
+std::string encode(const Place& place) {
+  std::string bytes;
+  for (const graph::FeedQuery& query : place) {
+    put_varint(bytes, raw(query.after.revision));
+    put_varint(bytes, raw(query.after.node));
+  }
+  return bytes;
+}
+
+Result<Place> stored_place(const graph::Snapshot& snapshot, const project::Sink& sink) {
+  KITH_ASSIGN(const auto stored, snapshot.catalog(sink_key(sink)));
+  const std::string bytes = stored.value_or("");
+  // A new sink has no bytes, which read as zeros: the start of the feed.
+  ByteReader reader(bytes);
+  Place place;
+  for (std::size_t id = 0; id < snapshot.partitions(); ++id) {
+    place.push_back({static_cast<PartitionId>(id),
+                     snapshot.symbols().find(sink.view),
+                     {Revision{reader.varint()}, NodeRef{reader.varint()}}});
+  }
+  return place;
+}
+
+/// Moves `place` past the entries that it turns into messages, or that are for other sinks.
+Task<Result<std::vector<kafka::Message>>> next_messages(const graph::Snapshot& snapshot,
+                                                        const project::Sink& sink, Place& place) {
+  const auto namespace_of = [&](NodeRef node) {
+    return graph::TypeName::parse(snapshot.symbols().text(type_of(node))).name_space;
+  };
+  KITH_CO_ASSIGN(auto pages, co_await snapshot.read(place));
+  std::vector<kafka::Message> messages;
+  std::vector<graph::NameQuery> nodes;
+  for (std::size_t i = 0; i < pages.size(); ++i) {
+    for (graph::FeedEntry& entry : pages[i]) {
+      place[i].after = entry.position;
+      const std::string_view name_space = namespace_of(entry.position.node);
+      if (sink.name_space && name_space != *sink.name_space) continue;
+      // Two namespaces can use one id, and must not overwrite each other in one topic.
+      const bool qualified = !sink.name_space && !name_space.empty();
+      messages.push_back({qualified ? std::string(name_space) + "/" : "", std::move(entry.json)});
+      nodes.push_back({entry.position.node});
+    }
+  }
+  KITH_CO_ASSIGN(const auto ids, co_await snapshot.read(nodes));
+  for (std::size_t i = 0; i < ids.size(); ++i) messages[i].key += ids[i];
+  co_return messages;
+}
+
+}  // namespace
+
+graph::CatalogKey sink_key(const project::Sink& sink) {
+  return {graph::Section::sink,
+          fmt::format("{} {} {}", sink.view, sink.topic, sink.name_space.value_or(":"))};
+}
+
+Result<> feed_sink(const project::Deployment& deployment, const project::Sink& sink,
+                   const kafka::Settings& kafka, const graph::Backend& backend,
+                   const std::stop_token& stop) {
+  KITH_ASSIGN(const auto producer, kafka::Producer::open(kafka, sink.topic));
+  while (!stop.stop_requested()) {
+    KITH_ASSIGN(const graph::Snapshot snapshot, deployment.snapshot(backend.replica));
+    KITH_ASSIGN(Place place, stored_place(snapshot, sink));
+    const std::string former = encode(place);
+    KITH_ASSIGN(const auto messages, block_on(next_messages(snapshot, sink, place)));
+    if (encode(place) == former) {
+      KITH_TRY(block_on(snapshot.store().activity->views.reach(next(snapshot.revision()), stop)));
+      continue;
+    }
+
+    KITH_ASSIGN(const auto refusals, producer->send(messages, send_time, stop));
+    for (const kafka::Refusal& refusal : refusals) {
+      log::error("store {}: topic {} refuses the document {} of the view {}: {}",
+                 quote(deployment.store_name()), quote(sink.topic),
+                 quote(messages[refusal.index].key), quote(sink.view), refusal.cause);
+    }
+    KITH_ASSIGN(graph::Transaction transaction, deployment.begin(backend.replica));
+    transaction.put(sink_key(sink), encode(place));
+    KITH_TRY(block_on(backend.commit(transaction)));
+  }
+  return {};
+}
+
+}  // namespace kith::views

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "base/spawner.hpp"
+#include "project/deployment.hpp"
+#include "script/pool.hpp"
+
+namespace kith::views {
+
+struct Workshop {
+  graph::Backend backend;
+  script::Pool& scripts;
+  /// Runs the walk tasks.
+  Spawner& spawner;
+  /// The walk tasks of one view that run at once, and the roots of each.
+  std::size_t tasks = 2;
+  std::size_t task_roots = 1024;
+};
+
+/// Keeps one view current, from its stored state, until `stop` or a failure; it can be called again
+/// after either. In rounds, it marks what the journal makes dirty, has walk tasks derive some of
+/// that, and writes what changed together with the view's progress.
+Task<Result<>> maintain(const project::Deployment& deployment, const project::Conf& conf,
+                        const Workshop& workshop, const std::stop_token& stop);
+
+}  // namespace kith::views

@@ -1,0 +1,50 @@
+#include "views/view_state.hpp"
+
+#include "base/text.hpp"
+
+namespace kith::views {
+
+std::string ViewState::encode() const {
+  std::string bytes;
+  put_varint(bytes, raw(installed));
+  put_varint(bytes, raw(through));
+  put_varint(bytes, rebuilding ? 1 : 0);
+  return bytes;
+}
+
+ViewState ViewState::decode(std::string_view bytes) {
+  ByteReader reader(bytes);
+  return {Revision{reader.varint()}, Revision{reader.varint()}, reader.varint() != 0};
+}
+
+Result<ViewState> view_state(const graph::Snapshot& snapshot, const std::string& view) {
+  if (snapshot.symbols().find(view) != Symbol::none) {
+    KITH_ASSIGN(const auto bytes, snapshot.catalog(ViewState::key(view)));
+    if (bytes) return ViewState::decode(*bytes);
+  }
+  return not_found("view_not_found", "the store {} has no view {}; each conf/TYPE.conf.js makes one",
+                   quote(snapshot.store().record.name), quote(view));
+}
+
+void request_rebuild(graph::Transaction& transaction, const std::string& view) {
+  const Revision now = transaction.view().revision();
+  transaction.put(ViewState::key(view), ViewState{now, now, true}.encode());
+}
+
+Result<Revision> journal_read_through(const graph::Replica& replica) {
+  const graph::Head head = replica.head();
+  Revision through = head.revision;
+  for (const auto& [id, store] : *head.stores) {
+    if (store->project.empty()) continue;
+    KITH_ASSIGN(const auto entries,
+                replica.catalog(store->number, graph::Section::view, head.revision));
+    for (const graph::CatalogEntry& entry : entries) {
+      const Revision reached = ViewState::decode(entry.value).through;
+      // A view of a quiet store has nothing to read, and must not hold up the others.
+      if (reached < store->activity->graph.current()) through = std::min(through, reached);
+    }
+  }
+  return through;
+}
+
+}  // namespace kith::views

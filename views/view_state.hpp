@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+
+#include "graph/backend.hpp"
+
+namespace kith::views {
+
+/// A view's durable progress. Its derived documents may be newer than this says, never older.
+struct ViewState {
+  /// Tells apart the configurations that the view has had.
+  Revision installed{};
+  /// Every change of the graph up to here shows in the view, unless it is being rebuilt.
+  Revision through{};
+  bool rebuilding = false;
+
+  [[nodiscard]] static graph::CatalogKey key(const std::string& view) {
+    return {graph::Section::view, view};
+  }
+  [[nodiscard]] std::string encode() const;
+  [[nodiscard]] static ViewState decode(std::string_view bytes);
+
+  friend bool operator==(const ViewState&, const ViewState&) = default;
+};
+
+/// Fails as `not_found` if the store has no such view.
+[[nodiscard]] Result<ViewState> view_state(const graph::Snapshot& snapshot, const std::string& view);
+
+/// Notes, in the transaction that changes the project, that all of a view must be derived again.
+void request_rebuild(graph::Transaction& transaction, const std::string& view);
+
+/// No view will read the journal up to this revision again.
+[[nodiscard]] Result<Revision> journal_read_through(const graph::Replica& replica);
+
+}  // namespace kith::views
