@@ -68,9 +68,10 @@ using WorkerActor =
 
 /// CAF's own handlers would end an actor in silence, and leave its callers waiting.
 inline void fail_loudly(caf::scheduled_actor& self) {
-  self.set_default_handler([](caf::scheduled_actor*, caf::message_view&) -> caf::result<caf::message> {
-    broken_invariant("an actor gets only its own messages", __FILE__, __LINE__);
-  });
+  self.set_default_handler(
+      [](caf::scheduled_actor*, caf::message_view&) -> caf::result<caf::message> {
+        broken_invariant("an actor gets only its own messages", __FILE__, __LINE__);
+      });
   self.set_error_handler([](caf::scheduled_actor*, caf::error&) {
     broken_invariant("an actor gets no errors", __FILE__, __LINE__);
   });
@@ -84,7 +85,9 @@ template <class Handle>
 class ActorExecutor final : public Executor {
  public:
   explicit ActorExecutor(Handle actor) : actor_(std::move(actor)) {}
-  void post(std::function<void()> work) override { caf::anon_send(actor_, Resume{std::move(work)}); }
+  void post(std::function<void()> work) override {
+    caf::anon_send(actor_, Resume{std::move(work)});
+  }
 
  private:
   Handle actor_;

@@ -53,7 +53,8 @@ class Search {
       if (input->kind != Input::Kind::linked) {
         if (!answers[i].empty()) equations_.grant(goal);
       } else if (equations_.truth(goal) == Equations::Truth::open) {
-        for (const NodeRef far : answers[i]) equations_.link(goal, goal_for(input->node, far), false);
+        for (const NodeRef far : answers[i])
+          equations_.link(goal, goal_for(input->node, far), false);
       }
       equations_.release(goal);
     }
@@ -71,7 +72,8 @@ class Search {
 
  private:
   Goal goal_for(Index node, NodeRef object) {
-    const auto [entry, added] = known_.try_emplace({node, object}, static_cast<Goal>(goals_.size()));
+    const auto [entry, added] =
+        known_.try_emplace({node, object}, static_cast<Goal>(goals_.size()));
     if (added) {
       goals_.emplace_back(node, object);
       equations_.add(nodes_[node].op != Operator::any);

@@ -69,7 +69,8 @@ bool Equations::decide_loops() {
   std::vector<std::uint32_t> needed(goals_.size());
   for (Goal goal = 0; goal < goals_.size(); ++goal) {
     if (!is_open(goal)) continue;
-    for_plain_uses(goal, [&](Goal by) { needed[by] = goals_[by].conjunction ? needed[by] + 1 : 1; });
+    for_plain_uses(goal,
+                   [&](Goal by) { needed[by] = goals_[by].conjunction ? needed[by] + 1 : 1; });
   }
   std::vector<Goal> possible;
   for (Goal goal = 0; goal < goals_.size(); ++goal) {

@@ -14,7 +14,8 @@ Task<Result<Question>> resolve_parts(const graph::Snapshot& snapshot,
                                      const User& user, const std::vector<Tuple>& contextual) {
   const graph::Symbols& symbols = snapshot.symbols();
   const Symbol object_type = symbols.find(object.type);
-  Question question{snapshot, model, model->graph.find(object_type, symbols.find(relation)).value()};
+  Question question{snapshot, model,
+                    model->graph.find(object_type, symbols.find(relation)).value()};
   Subject& subject = question.subject;
   subject.type = symbols.find(user.object.type);
   subject.relation = symbols.find(user.relation);

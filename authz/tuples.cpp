@@ -9,7 +9,8 @@ namespace kith::authz {
 namespace {
 
 bool claimed_by_api(const graph::ClaimsQuery::Answer& claims) {
-  return std::ranges::any_of(claims, [](const auto& claim) { return claim.claimant == NodeRef::none; });
+  return std::ranges::any_of(claims,
+                             [](const auto& claim) { return claim.claimant == NodeRef::none; });
 }
 
 Task<Result<>> refuse_extracted(const graph::Snapshot& snapshot, const Tuple& tuple,

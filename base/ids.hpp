@@ -30,7 +30,8 @@ template <class Id>
 
 inline constexpr std::uint64_t counter_mask = (std::uint64_t{1} << 40) - 1;
 
-[[nodiscard]] constexpr NodeRef make_ref(Symbol type, PartitionId partition, std::uint64_t counter) {
+[[nodiscard]] constexpr NodeRef make_ref(Symbol type, PartitionId partition,
+                                         std::uint64_t counter) {
   return NodeRef{std::uint64_t{raw(type)} << 48 | std::uint64_t{raw(partition)} << 40 | counter};
 }
 

@@ -23,6 +23,8 @@ inline constexpr std::size_t record_bytes = 4 * mib;
 
 /// One change event.
 inline constexpr std::size_t event_bytes = 16 * mib;
+/// A request to publish events stops once this many of its lines are rejected.
+inline constexpr std::size_t rejected_lines = 100'000;
 /// What one walk from one document may reach: nodes, and their documents as JSON.
 inline constexpr std::size_t walk_nodes = 100'000;
 inline constexpr std::size_t walk_bytes = 32 * mib;
@@ -55,6 +57,8 @@ inline constexpr std::size_t write_tuples = 100;
 inline constexpr std::size_t contextual_tuples = 100;
 inline constexpr std::size_t object_characters = 256;
 inline constexpr std::size_t user_bytes = 512;
+inline constexpr std::size_t page_size = 100;
+inline constexpr std::size_t default_page_size = 50;
 inline constexpr std::size_t store_name_min_characters = 3;
 inline constexpr std::size_t store_name_max_characters = 64;
 

@@ -52,8 +52,10 @@ template <class... Args>
 
 /// Something missing, which the API reports under `code`.
 template <class... Args>
-[[nodiscard]] Failure not_found(const char* code, fmt::format_string<Args...> format, Args&&... args) {
-  return Failure(Error{ErrorKind::not_found, fmt::format(format, std::forward<Args>(args)...), code});
+[[nodiscard]] Failure not_found(const char* code, fmt::format_string<Args...> format,
+                                Args&&... args) {
+  return Failure(
+      Error{ErrorKind::not_found, fmt::format(format, std::forward<Args>(args)...), code});
 }
 
 /// The same error, with "place: " before its message.

@@ -17,7 +17,7 @@ std::string refuse_empty(const std::string& value) {
 /// Describes the commands to CLI11, which fills in one of them.
 class Grammar {
  public:
-  Grammar(const Variables& environment, bool offer_serve) {
+  explicit Grammar(const Variables& environment) {
     const auto inherit = [&](std::string_view name, std::string& value) {
       const auto found = environment.find(name);
       if (found != environment.end() && !found->second.empty()) value = found->second;
@@ -36,7 +36,7 @@ class Grammar {
         "Example:\n  kith serve --data data &\n  kith apply project --store drive\n"
         "  kith publish events.jsonl\n  kith list-objects user:anne can_view file");
     add_client_options(app_);
-    if (offer_serve) add_serve();
+    add_serve();
     add_apply();
     add_publish();
     add_questions();
@@ -204,8 +204,8 @@ class Grammar {
 }  // namespace
 
 Result<Invocation> parse_arguments(std::span<const std::string> arguments,
-                                   const Variables& environment, bool offer_serve) {
-  return Grammar(environment, offer_serve).parse(arguments);
+                                   const Variables& environment) {
+  return Grammar(environment).parse(arguments);
 }
 
 }  // namespace kith::cli

@@ -27,6 +27,6 @@ struct Invocation {
 
 /// `arguments` leaves out the program's name. An error is wrong usage.
 [[nodiscard]] Result<Invocation> parse_arguments(std::span<const std::string> arguments,
-                                                 const Variables& environment, bool offer_serve);
+                                                 const Variables& environment);
 
 }  // namespace kith::cli

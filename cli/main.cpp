@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "cli/run.hpp"
+#include "cli/serve.hpp"
 #include "script/host.hpp"
 
 int main(int argc, char** argv) {
@@ -21,5 +22,5 @@ int main(int argc, char** argv) {
     }
   }
   cli::Console console(std::cout, std::cerr, isatty(STDERR_FILENO) != 0);
-  return cli::run(arguments, environment, console);
+  return cli::run(arguments, environment, console, cli::serve);
 }

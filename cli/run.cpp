@@ -40,7 +40,7 @@ struct Dispatch {
 
 int run(std::span<const std::string> arguments, const Variables& environment, Console& console,
         const ServeFunction& serve) {
-  const auto invocation = parse_arguments(arguments, environment, serve != nullptr);
+  const auto invocation = parse_arguments(arguments, environment);
   if (!invocation) return report(console, invocation.error(), exit_usage);
   const int status =
       std::visit(Dispatch{invocation->options, environment, console, serve}, invocation->command);

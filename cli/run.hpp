@@ -12,8 +12,7 @@ namespace kith::cli {
 using ServeFunction = std::function<int(const ServeOptions&)>;
 
 /// Does what the arguments say, and returns the exit status. They leave out the program's name.
-/// Without `serve`, the program is only a client and has no such command.
 int run(std::span<const std::string> arguments, const Variables& environment, Console& console,
-        const ServeFunction& serve = {});
+        const ServeFunction& serve);
 
 }  // namespace kith::cli

@@ -29,7 +29,8 @@ void note_work(graph::Transaction& transaction, const Project& former, const Pro
     if (old.shape.extracts) project::request_extraction(transaction, old.type);
   }
   for (const project::Sink& old : former.sinks) {
-    if (std::ranges::count(next.sinks, old) == 0) transaction.put(views::sink_key(old), std::nullopt);
+    if (std::ranges::count(next.sinks, old) == 0)
+      transaction.put(views::sink_key(old), std::nullopt);
   }
 }
 
@@ -81,7 +82,8 @@ Task<Result<Deployed>> deploy(const graph::Backend& backend, const std::string& 
                               const authz::Model& model, const std::stop_token& stop) {
   const std::set<std::string> names = authz::names_in(model);
   KITH_CO_TRY(co_await backend.intern(store_id, names, stop));
-  co_return co_await graph::retry_conflicts(stop, [&] { return try_model(backend, store_id, model); });
+  co_return co_await graph::retry_conflicts(stop,
+                                            [&] { return try_model(backend, store_id, model); });
 }
 
 }  // namespace kith::cluster

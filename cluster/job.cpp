@@ -25,27 +25,28 @@ bool pause(std::chrono::milliseconds time, const std::stop_token& stop) {
 }
 
 std::jthread start_job(std::string name, std::function<Result<>(const std::stop_token&)> work) {
-  return std::jthread([name = std::move(name), work = std::move(work)](const std::stop_token& stop) {
-    std::string reported;
-    for (auto wait = first_pause;; wait = std::min(2 * wait, longest_pause)) {
-      const auto began = std::chrono::steady_clock::now();
-      const Result<> outcome = work(stop);
-      if (outcome) return;
-      if (std::chrono::steady_clock::now() - began > recovery_time) {
-        wait = first_pause;
-        reported.clear();
-      }
-      // A job whose project, store or node is going is about to be stopped, and has no fault.
-      const ErrorKind kind = outcome.error().kind;
-      const bool fault = kind != ErrorKind::conflict && kind != ErrorKind::not_found &&
-                         kind != ErrorKind::cancelled;
-      if (fault && outcome.error().message != reported) {
-        reported = outcome.error().message;
-        log::error("{}: {}; trying again", name, reported);
-      }
-      if (!pause(wait, stop)) return;
-    }
-  });
+  return std::jthread(
+      [name = std::move(name), work = std::move(work)](const std::stop_token& stop) {
+        std::string reported;
+        for (auto wait = first_pause;; wait = std::min(2 * wait, longest_pause)) {
+          const auto began = std::chrono::steady_clock::now();
+          const Result<> outcome = work(stop);
+          if (outcome) return;
+          if (std::chrono::steady_clock::now() - began > recovery_time) {
+            wait = first_pause;
+            reported.clear();
+          }
+          // A job whose project, store or node is going is about to be stopped, and has no fault.
+          const ErrorKind kind = outcome.error().kind;
+          const bool fault = kind != ErrorKind::conflict && kind != ErrorKind::not_found &&
+                             kind != ErrorKind::cancelled;
+          if (fault && outcome.error().message != reported) {
+            reported = outcome.error().message;
+            log::error("{}: {}; trying again", name, reported);
+          }
+          if (!pause(wait, stop)) return;
+        }
+      });
 }
 
 }  // namespace kith::cluster

@@ -67,15 +67,16 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
   KITH_ASSIGN(auto replica, graph::Replica::open(folder->database_path(), folder->partitions(),
                                                  settings.memory_bytes / 8 * 5));
   auto parts = std::make_unique<Parts>(settings, std::move(folder), std::move(replica));
-  KITH_ASSIGN(parts->write_path,
-              WritePath::open(std::move(log), *parts->replica, parts->runtime, settings.on_failure));
+  KITH_ASSIGN(parts->write_path, WritePath::open(std::move(log), *parts->replica, parts->runtime,
+                                                 settings.on_failure));
 
   const graph::Backend backend{*parts->replica, parts->write_path->committer()};
   parts->ingester.emplace(backend, parts->scripts);
   parts->services.emplace(Services{backend, parts->models, parts->lister, *parts->ingester,
                                    parts->scripts, parts->runtime, settings.kafka.has_value()});
   parts->retention = start_retention(*parts->replica, parts->write_path->log(), settings.retention);
-  const views::Workshop workshop{backend, parts->scripts, parts->runtime, settings.scripts.processes};
+  const views::Workshop workshop{backend, parts->scripts, parts->runtime,
+                                 settings.scripts.processes};
   parts->supervisor.emplace(workshop, *parts->ingester, settings.kafka);
   return std::unique_ptr<Node>(new Node(std::move(parts)));
 }

@@ -9,15 +9,6 @@
 #include "views/kafka_sink.hpp"
 
 namespace kith::cluster {
-namespace {
-
-/// All are told before any is waited for.
-void stop_jobs(std::vector<std::jthread>& jobs) {
-  for (std::jthread& job : jobs) job.request_stop();
-  jobs.clear();
-}
-
-}  // namespace
 
 Supervisor::Supervisor(views::Workshop workshop, const ingest::Ingester& ingester,
                        std::optional<kafka::Settings> kafka)
@@ -32,25 +23,21 @@ Result<> Supervisor::supervise(const std::stop_token& stop) {
   Result<> outcome;
   while (outcome) {
     const graph::Head head = replica.head();
-    std::erase_if(running, [&](auto& entry) {
+    std::erase_if(running, [&](const auto& entry) {
       const auto store = head.stores->find(entry.first);
-      const bool stale = store == head.stores->end() ||
-                         store->second->activity->project.current() > entry.second.project_at;
-      if (stale) stop_jobs(entry.second.jobs);
-      return stale;
+      return store == head.stores->end() ||
+             store->second->activity->project.current() > entry.second.project_at;
     });
     for (const auto& [id, store] : *head.stores) {
       if (store->project.empty() || running.contains(id)) continue;
       if (auto jobs = start_jobs(*store)) {
-        running[id] = {head.revision, *std::move(jobs)};
+        running[id].project_at = head.revision;
+        running[id].jobs = *std::move(jobs);
       } else {
         log::error("store {}: {}", quote(store->record.name), jobs.error().message);
       }
     }
     outcome = block_on(replica.projects_changed().reach(next(head.revision), stop));
-  }
-  for (auto& [id, store] : running) {
-    for (std::jthread& job : store.jobs) job.request_stop();
   }
   return outcome;
 }
@@ -81,7 +68,8 @@ Result<std::vector<std::jthread>> Supervisor::start_jobs(const graph::Store& sto
   }
   for (const project::Source& source : project.sources) {
     add("source " + quote(source.topic), [this, &source](const auto& from, const auto& stop) {
-      return ingest::follow_source(*from, source, *kafka_, workshop_.backend.replica, ingester_, stop);
+      return ingest::follow_source(*from, source, *kafka_, workshop_.backend.replica, ingester_,
+                                   stop);
     });
   }
   for (const project::Sink& sink : project.sinks) {

@@ -20,6 +20,11 @@ class Supervisor {
 
  private:
   struct Running {
+    /// All are told to stop before any is waited for.
+    ~Running() {
+      for (std::jthread& job : jobs) job.request_stop();
+    }
+
     /// When the project that these jobs serve was written.
     Revision project_at{};
     std::vector<std::jthread> jobs{};

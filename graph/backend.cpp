@@ -57,8 +57,9 @@ Task<Result<Revision>> Backend::commit(Transaction& transaction) const {
 
 Task<Result<Revision>> Backend::commit(Write& write) const {
   if (write.changes.empty()) co_return write.read_at;
-  co_return co_await Completion<Result<Revision>>(
-      [&](Callback<Result<Revision>> done) { committer.commit(std::move(write), std::move(done)); });
+  co_return co_await Completion<Result<Revision>>([&](Callback<Result<Revision>> done) {
+    committer.commit(std::move(write), std::move(done));
+  });
 }
 
 Task<Result<Snapshot>> Backend::intern(const std::string& store_id,

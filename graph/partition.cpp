@@ -61,7 +61,9 @@ Result<> Partition::add_derived(storage::Batch& batch, Revision revision,
       decode(reader, derived);
     }
     if (derived.json != change.derived.json) {
-      const auto entry = [&](Revision at) { return keys.feed(id_, change.view, {at, change.node}); };
+      const auto entry = [&](Revision at) {
+        return keys.feed(id_, change.view, {at, change.node});
+      };
       if (stored) batch.put_without_history(entry(derived.changed_at), std::nullopt);
       batch.put_without_history(entry(revision), "");
       derived.json = change.derived.json;

@@ -127,7 +127,8 @@ Result<> Replica::publish(storage::Progress progress, std::span<const Changes> c
   head_.revision = revision;
   if (stores) head_.stores = std::make_shared<const Stores>(*std::move(stores));
   for (const Changes& store_changes : changes) {
-    if (touches(store_changes, {Section::store, Section::project})) projects_changed_.raise(revision);
+    if (touches(store_changes, {Section::store, Section::project}))
+      projects_changed_.raise(revision);
     const auto store = by_number_.find(store_changes.store);
     if (store == by_number_.end()) continue;
     Activity& activity = *store->second->activity;
@@ -135,7 +136,8 @@ Result<> Replica::publish(storage::Progress progress, std::span<const Changes> c
     if (!store_changes.claims.empty() || !store_changes.documents.empty()) {
       activity.graph.raise(revision);
     }
-    if (!store_changes.derived.empty() || touches(store_changes, {Section::view, Section::extraction})) {
+    if (!store_changes.derived.empty() ||
+        touches(store_changes, {Section::view, Section::extraction})) {
       activity.views.raise(revision);
     }
   }

@@ -14,7 +14,8 @@ std::string TypeName::text() const {
 
 Symbols::Symbols(std::vector<std::string> texts) : texts_(std::move(texts)) {
   texts_.emplace(texts_.begin());
-  for (std::size_t i = 1; i < texts_.size(); ++i) symbols_.emplace(texts_[i], static_cast<Symbol>(i));
+  for (std::size_t i = 1; i < texts_.size(); ++i)
+    symbols_.emplace(texts_[i], static_cast<Symbol>(i));
 }
 
 Symbol Symbols::find(std::string_view text) const {

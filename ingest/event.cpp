@@ -58,7 +58,8 @@ Result<Event> parse_event(std::string_view json, std::string_view name_space) {
     return invalid("the event has {} bytes, and the limit is {}", json.size(), limits::event_bytes);
   }
   KITH_ASSIGN(Value value, parse_json(without_byte_order_mark(json)));
-  if (value.object() == nullptr) return invalid("the event is {}, not an object", value.type_name());
+  if (value.object() == nullptr)
+    return invalid("the event is {}, not an object", value.type_name());
 
   Event event{.name_space = std::string(name_space), .type = {}, .id = {}};
   KITH_ASSIGN(event.type, read_name(value, "type"));
@@ -78,7 +79,8 @@ Result<Event> parse_event(std::string_view json, std::string_view name_space) {
   }
   if (deleted == true) return event;
   event.document = value.take("doc");
-  if (event.document.is_null()) return invalid(R"(the event has neither "doc" nor "deleted": true)");
+  if (event.document.is_null())
+    return invalid(R"(the event has neither "doc" nor "deleted": true)");
   if (event.document.object() == nullptr) return wrong_type("doc", event.document, "an object");
   return event;
 }

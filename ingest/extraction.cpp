@@ -43,7 +43,8 @@ Task<Result<std::vector<Extracted>>> extract(std::span<const Event> events,
     for (std::size_t i = 0; i < indexes.size(); ++i) {
       auto& edges = extracted[indexes[i]].edges = std::move(outcomes[i]);
       if (!edges) continue;
-      if (auto sound = check_wildcards(*edges, conf->script.path); !sound) edges = Failure(sound.error());
+      if (auto sound = check_wildcards(*edges, conf->script.path); !sound)
+        edges = Failure(sound.error());
     }
   }
   co_return extracted;

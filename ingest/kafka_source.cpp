@@ -92,7 +92,8 @@ class Follower {
       SourcePosition& position = entry->second;
       if (first) {
         const auto known = positions_.find(partition);
-        position = known != positions_.end() ? known->second : SourcePosition{source_.topic, partition};
+        position =
+            known != positions_.end() ? known->second : SourcePosition{source_.topic, partition};
       }
       position.next_offset = records[i].offset + 1;
       if (outcomes[i]) {

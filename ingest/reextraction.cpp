@@ -43,7 +43,8 @@ class Reextraction {
     std::vector<Event> events;
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       const auto name = graph::TypeName::parse(snapshot.symbols().text(type_of(nodes[i])));
-      events.push_back({std::string(name.name_space), std::string(name.type), ids[i], stored[i].version});
+      events.push_back(
+          {std::string(name.name_space), std::string(name.type), ids[i], stored[i].version});
       if (!stored[i].payload) continue;
       KITH_CO_ASSIGN(events.back().document, parse_msgpack(*stored[i].payload));
     }

@@ -9,9 +9,9 @@ graph::CatalogKey SourcePosition::key() const {
 std::string SourcePosition::encode() const {
   std::string bytes;
   put_bytes(bytes, topic);
-  for (const std::uint64_t number : {static_cast<std::uint64_t>(partition),
-                                     static_cast<std::uint64_t>(next_offset), applied, skipped,
-                                     rejected}) {
+  for (const std::uint64_t number :
+       {static_cast<std::uint64_t>(partition), static_cast<std::uint64_t>(next_offset), applied,
+        skipped, rejected}) {
     put_varint(bytes, number);
   }
   put_bytes(bytes, last_rejection);

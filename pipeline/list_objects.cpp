@@ -34,7 +34,8 @@ std::shared_ptr<const Plan> Lister::plan_for(const authz::Question& question) {
   const Key key(question.snapshot.store().number, question.model->id, question.relation, user.type,
                 user.relation);
   std::shared_ptr<const Plan> plan;
-  if (plans_.visit(key, [&](const auto& cached) { return (plan = cached) != nullptr; })) return plan;
+  if (plans_.visit(key, [&](const auto& cached) { return (plan = cached) != nullptr; }))
+    return plan;
   plan = std::make_shared<const Plan>(make_plan(question.model->graph, question.relation, user));
   plans_.put(key, plan, plan->nodes.size() * 2 * sizeof(Plan::Node));
   return plan;

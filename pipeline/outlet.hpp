@@ -24,7 +24,9 @@ class Outlet {
 
   void add_credits(std::size_t credits) { credits_ += credits; }
 
-  [[nodiscard]] bool has_sent(std::span<const NodeRef> found) const { return sent_ == found.size(); }
+  [[nodiscard]] bool has_sent(std::span<const NodeRef> found) const {
+    return sent_ == found.size();
+  }
   /// Called when the worker drops what all its outlets have sent.
   void rewind() { sent_ = 0; }
 

@@ -45,12 +45,14 @@ bool prune(Nodes& nodes, Index root, UserKind user) {
   };
   const auto inputs_give = [&](const RelationGraph::Node& node) {
     if (node.op == Operator::any) return std::ranges::any_of(node.inputs, gives);
-    return node.op == Operator::all ? std::ranges::all_of(node.inputs, gives) : gives(node.inputs[0]);
+    return node.op == Operator::all ? std::ranges::all_of(node.inputs, gives)
+                                    : gives(node.inputs[0]);
   };
   for (const auto& component : components_from(root, arrows_of(nodes))) {
     for (bool grew = true; std::exchange(grew, false);) {
       for (const Index i : component) {
-        if (!fruitful[i] && (holds(nodes[i], user) || inputs_give(nodes[i]))) fruitful[i] = grew = true;
+        if (!fruitful[i] && (holds(nodes[i], user) || inputs_give(nodes[i])))
+          fruitful[i] = grew = true;
       }
     }
   }
@@ -72,7 +74,8 @@ bool loosen(Nodes& nodes, Index root) {
     const auto is_loose = [&](Index i) {
       const bool subtracts_itself = nodes[i].op == Operator::but_not &&
                                     std::ranges::count(component, nodes[i].inputs[1].node) > 0;
-      return subtracts_itself || std::ranges::any_of(arrows[i], [&](Index to) { return loose[to]; });
+      return subtracts_itself ||
+             std::ranges::any_of(arrows[i], [&](Index to) { return loose[to]; });
     };
     if (std::ranges::none_of(component, is_loose)) continue;
     for (const Index i : component) loose[i] = true;

@@ -11,7 +11,8 @@ Task<Result<Chunk>> perform(const Read& read, const Plan::Node& node,
   std::vector<graph::ListQuery> queries;
   queries.reserve(read.objects.size());
   for (const NodeRef object : read.objects) {
-    queries.push_back({object, graph::Direction::in, read.step->label, node.type, read.step->relation});
+    queries.push_back(
+        {object, graph::Direction::in, read.step->label, node.type, read.step->relation});
   }
   KITH_CO_ASSIGN(const auto lists, co_await question.snapshot.read(queries));
   std::size_t size = 0;

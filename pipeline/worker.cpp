@@ -65,7 +65,8 @@ bool Worker::run() {
 }
 
 bool Worker::all_sent() const {
-  return std::ranges::all_of(outlets_, [&](const Outlet& outlet) { return outlet.has_sent(found_); });
+  return std::ranges::all_of(outlets_,
+                             [&](const Outlet& outlet) { return outlet.has_sent(found_); });
 }
 
 bool Worker::may_take() const {

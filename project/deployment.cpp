@@ -10,12 +10,14 @@ Result<Deployment> Deployment::of(const graph::Store& store) {
   if (!store.project.empty()) {
     KITH_ASSIGN(deployment.project_, decode(store.project));
   }
+  for (Conf& conf : deployment.project_.confs) conf.script.owner = store.record.id;
   return deployment;
 }
 
 Result<graph::Snapshot> Deployment::snapshot(const graph::Replica& replica) const {
   KITH_ASSIGN(graph::Snapshot latest, replica.snapshot(store_id_));
-  if (latest.store().project != stored_) return fail(ErrorKind::conflict, "the project has changed");
+  if (latest.store().project != stored_)
+    return fail(ErrorKind::conflict, "the project has changed");
   return latest;
 }
 

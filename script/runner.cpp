@@ -26,9 +26,8 @@ Result<> check_text(const Script& script) {
 Result<Shape> Runner::load(const Script& script) {
   // What earlier requests left behind would soon get an innocent one killed.
   if (child_ && child_->memory_bytes() > settings_.memory_limit_bytes / 4 * 3) retire();
-  const auto loaded = std::ranges::find_if(slots_, [&](const Slot& slot) {
-    return slot.last_use != 0 && slot.script.path == script.path && slot.script.text == script.text;
-  });
+  const auto loaded = std::ranges::find_if(
+      slots_, [&](const Slot& slot) { return slot.last_use != 0 && slot.script == script; });
   if (loaded != slots_.end()) {
     loaded->last_use = ++loads_;
     current_ = static_cast<std::size_t>(loaded - slots_.begin());

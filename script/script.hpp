@@ -12,6 +12,10 @@ struct Script {
   /// As messages name it: `conf/author.conf.js`.
   std::string path;
   std::string text;
+  /// Scripts of different owners share no variables, even if their texts are the same.
+  std::string owner{};
+
+  friend bool operator==(const Script&, const Script&) = default;
 };
 
 struct Walk {

@@ -74,7 +74,8 @@ Result<> DataFolder::set_up(std::size_t partitions) {
   const int file =
       openat(descriptor_, unfinished_format_file, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
   if (file < 0) return system_failure("write to it");
-  const bool written = write(file, text.data(), text.size()) == std::ssize(text) && fsync(file) == 0;
+  const bool written =
+      write(file, text.data(), text.size()) == std::ssize(text) && fsync(file) == 0;
   close(file);
   if (!written || renameat(descriptor_, unfinished_format_file, descriptor_, format_file) != 0 ||
       syncfs(descriptor_) != 0) {

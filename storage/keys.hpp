@@ -33,7 +33,8 @@ struct Neighbour {
 
   /// The same for neighbours of one label, type and relation, and never 0.
   [[nodiscard]] constexpr std::uint64_t list() const {
-    return std::uint64_t{raw(label)} << 32 | std::uint64_t{raw(type_of(node))} << 16 | raw(relation);
+    return std::uint64_t{raw(label)} << 32 | std::uint64_t{raw(type_of(node))} << 16 |
+           raw(relation);
   }
 
   friend bool operator==(const Neighbour&, const Neighbour&) = default;

@@ -1,4 +1,4 @@
 kith_library(views
-  SOURCES backlog.cpp derive.cpp dirty.cpp kafka_sink.cpp lookup.cpp maintainer.cpp steps.cpp
+  SOURCES backlog.cpp derive.cpp dirty.cpp kafka_sink.cpp maintainer.cpp progress.cpp steps.cpp
           view_state.cpp walk.cpp
   PUBLIC kith_kafka kith_project)

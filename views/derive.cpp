@@ -81,15 +81,20 @@ class Group {
   Result<> spend(std::size_t bytes) {
     bytes_ += bytes;
     if (bytes_ <= (roots_.size() > 1 ? shared_bytes : limits::walk_bytes)) return {};
-    return invalid("{}: the walks reach more than {} bytes of documents; give them labels or a "
-                   "max_depth", conf_.script.path, limits::walk_bytes);
+    return invalid(
+        "{}: the walks reach more than {} bytes of documents; give them labels or a "
+        "max_depth",
+        conf_.script.path, limits::walk_bytes);
   }
 
   [[nodiscard]] script::TreeNode describe(const Reached& reached, std::string json) const {
     const graph::TypeName name = walker_.type_name_of(reached.node);
-    return {reached.parent,           std::string(snapshot_.symbols().text(reached.label)),
-            std::string(name.name_space), std::string(name.type),
-            walker_.id_of(reached.node),  std::move(json)};
+    return {reached.parent,
+            std::string(snapshot_.symbols().text(reached.label)),
+            std::string(name.name_space),
+            std::string(name.type),
+            walker_.id_of(reached.node),
+            std::move(json)};
   }
 
   Task<Result<>> add_trees(const script::Walk& walk) {

@@ -52,7 +52,8 @@ class Marker {
       }
       for (std::size_t done = 0; done < former.size(); done += batch_nodes) {
         KITH_CO_TRY(still_wanted(stop_));
-        const auto part = std::span(former).subspan(done, std::min(batch_nodes, former.size() - done));
+        const auto part =
+            std::span(former).subspan(done, std::min(batch_nodes, former.size() - done));
         KITH_CO_ASSIGN(const auto found,
                        co_await steps.from(snapshot_, part, graph::opposite(steps.direction())));
         for (const auto& neighbours : found) {

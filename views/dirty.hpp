@@ -16,6 +16,7 @@ namespace kith::views {
 /// edge. The snapshot alone is enough: on a path that no longer exists, everything between the
 /// root and the first removed edge still does.
 Task<Result<std::vector<NodeRef>>> find_dirty(const graph::Snapshot& snapshot, Revision since,
-                                              const project::Conf& conf, const std::stop_token& stop);
+                                              const project::Conf& conf,
+                                              const std::stop_token& stop);
 
 }  // namespace kith::views

@@ -111,7 +111,8 @@ class Maintainer {
     KITH_CO_ASSIGN(const auto stored, transaction.catalog(key));
     if (stored != stored_.encode()) co_return fail(ErrorKind::conflict, "the view has changed");
 
-    const bool was_current = transaction.view().store().activity->graph.current() <= stored_.through;
+    const bool was_current =
+        transaction.view().store().activity->graph.current() <= stored_.through;
     if (changes.empty() && was_current && !stored_.rebuilding) co_return {};
     for (graph::DerivedChange& change : changes) transaction.put(std::move(change));
     transaction.put(key, state.encode());

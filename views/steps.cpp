@@ -18,7 +18,8 @@ Steps::Steps(const script::Walk& walk, const graph::Symbols& symbols)
 }
 
 bool Steps::follows(Symbol label) const {
-  return std::ranges::any_of(labels_, [&](Symbol own) { return own == label || own == Symbol::none; });
+  return std::ranges::any_of(labels_,
+                             [&](Symbol own) { return own == label || own == Symbol::none; });
 }
 
 Task<graph::Answers<graph::StepQuery>> Steps::from(const graph::Snapshot& snapshot,

@@ -22,7 +22,8 @@ Result<ViewState> view_state(const graph::Snapshot& snapshot, const std::string&
     KITH_ASSIGN(const auto bytes, snapshot.catalog(ViewState::key(view)));
     if (bytes) return ViewState::decode(*bytes);
   }
-  return not_found("view_not_found", "the store {} has no view {}; each conf/TYPE.conf.js makes one",
+  return not_found("view_not_found",
+                   "the store {} has no view {}; each conf/TYPE.conf.js makes one",
                    quote(snapshot.store().record.name), quote(view));
 }
 

@@ -24,7 +24,8 @@ struct ViewState {
 };
 
 /// Fails as `not_found` if the store has no such view.
-[[nodiscard]] Result<ViewState> view_state(const graph::Snapshot& snapshot, const std::string& view);
+[[nodiscard]] Result<ViewState> view_state(const graph::Snapshot& snapshot,
+                                           const std::string& view);
 
 /// Notes, in the transaction that changes the project, that all of a view must be derived again.
 void request_rebuild(graph::Transaction& transaction, const std::string& view);

@@ -18,8 +18,4 @@ Task<Result<ViewAt>> reach(const graph::Replica& replica, const std::string& sto
                            const std::string& view, std::optional<Revision> at_least,
                            const std::stop_token& stop);
 
-/// As JSON. Fails as `not_found` if there is none, and as `invalid` if it could not be derived.
-Task<Result<std::string>> derived_document(const graph::Snapshot& snapshot, const std::string& view,
-                                           const std::string& name_space, const std::string& id);
-
 }  // namespace kith::views

@@ -1,0 +1,87 @@
+#include "cli/serve.hpp"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <thread>
+
+#include "base/log.hpp"
+#include "cluster/node.hpp"
+#include "server/listener.hpp"
+#include "server/router.hpp"
+
+namespace kith::cli {
+namespace {
+
+cluster::NodeSettings node_settings(const ServeOptions& options) {
+  cluster::NodeSettings settings{options.data, options.partitions, options.memory_bytes,
+                                 options.retention};
+  if (!options.kafka.empty()) settings.kafka = kafka::Settings{options.kafka};
+  // This very program, even if its file has been replaced since it started.
+  settings.scripts = {"/proc/self/exe", options.script_processes, options.script_time,
+                      options.script_memory_bytes};
+  settings.pipeline = {options.pipeline_chunk_size, options.pipeline_buffer_size,
+                       options.pipeline_parallelism, options.pipeline_extend_after,
+                       options.pipeline_max_extensions};
+  return settings;
+}
+
+void allow_many_connections() {
+  rlimit files{};
+  if (getrlimit(RLIMIT_NOFILE, &files) != 0) return;
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
+}
+
+/// Called before any thread starts, so that all inherit the mask and only `sigwait` takes these.
+sigset_t block_stop_signals() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGTERM);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  return signals;
+}
+
+Result<> run(const ServeOptions& options) {
+  const sigset_t stop_signals = block_stop_signals();
+  // Each would end the process, where a failed write is reported with its cause.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  allow_many_connections();
+  const std::size_t threads = std::max(std::thread::hardware_concurrency(), 1U);
+  KITH_ASSIGN(const auto listener, server::Listener::open({options.listen, threads}));
+
+  std::optional<Error> failure;
+  cluster::NodeSettings settings = node_settings(options);
+  settings.on_failure = [&failure](const Error& error) {
+    failure = error;
+    kill(getpid(), SIGTERM);
+  };
+  {
+    KITH_ASSIGN(const auto node, cluster::Node::open(settings));
+    server::Router router(node->services(), options.request_timeout);
+    listener->serve([&router](const server::Request& request) { return router.handle(request); });
+    log::info("serving {} on http://{}", options.data, listener->address());
+
+    int signal = 0;
+    sigwait(&stop_signals, &signal);
+    log::info("stopping");
+    // A second signal ends the process at once, which loses nothing that was acknowledged.
+    pthread_sigmask(SIG_UNBLOCK, &stop_signals, nullptr);
+    listener->stop();
+  }
+  if (failure) return at("changes can no longer be stored", *failure);
+  return {};
+}
+
+}  // namespace
+
+int serve(const ServeOptions& options) {
+  const Result<> outcome = run(options);
+  if (!outcome) log::error("{}", outcome.error().message);
+  return outcome ? 0 : 1;
+}
+
+}  // namespace kith::cli

@@ -1,0 +1,162 @@
+#include <algorithm>
+
+#include "base/json.hpp"
+#include "base/msgpack.hpp"
+#include "base/text.hpp"
+#include "ingest/source_position.hpp"
+#include "script/names.hpp"
+#include "server/routes.hpp"
+#include "views/progress.hpp"
+
+namespace kith::server::routes {
+namespace {
+
+/// Gives the lines of a text that are not blank, with their numbers, a batch at a time.
+class Lines {
+ public:
+  explicit Lines(std::string_view text) : rest_(text) {}
+
+  /// Drops the first `done`, and reads on. False at the end.
+  bool advance(std::size_t done) {
+    messages.erase(messages.begin(), messages.begin() + static_cast<std::ptrdiff_t>(done));
+    numbers.erase(numbers.begin(), numbers.begin() + static_cast<std::ptrdiff_t>(done));
+    while (!rest_.empty() && messages.size() < ingest::Ingester::batch_events) {
+      const std::string_view line = rest_.substr(0, rest_.find('\n'));
+      rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
+      ++number_;
+      if (line.find_first_not_of(" \t") == std::string_view::npos) continue;
+      messages.push_back({line});
+      numbers.push_back(number_);
+    }
+    return !messages.empty();
+  }
+
+  std::vector<ingest::Message> messages;
+  std::vector<std::size_t> numbers;
+
+ private:
+  std::string_view rest_;
+  std::size_t number_ = 0;
+};
+
+struct Tally {
+  void add(const ingest::Outcome& outcome, std::size_t line) {
+    if (outcome) {
+      ++(*outcome == ingest::Accepted::applied ? applied : skipped);
+    } else {
+      rejected.emplace_back(Value::Object{{"line", line}, {"message", outcome.error().message}});
+    }
+  }
+
+  [[nodiscard]] Response response() const {
+    return json_response(
+        Value::Object{{"applied", applied}, {"skipped", skipped}, {"rejected", rejected}});
+  }
+
+  std::size_t applied = 0;
+  std::size_t skipped = 0;
+  Value::Array rejected;
+};
+
+Reply apply_lines(Call& call) {
+  KITH_CO_ASSIGN(const std::string text, normalise_text(call.request.body));
+  const ingest::Companion nothing_else;
+  Lines lines(text);
+  Tally tally;
+  for (std::size_t done = 0; lines.advance(done);) {
+    Result<ingest::Ingested> ingested = invalid(
+        "more than {} lines were rejected; is the body JSON Lines?", limits::rejected_lines);
+    if (tally.rejected.size() <= limits::rejected_lines) {
+      ingested = co_await call.node.ingester.apply(call.store_id(), lines.messages, nothing_else,
+                                                   call.stop);
+    }
+    if (!ingested) {
+      co_return at(fmt::format("stopped before line {}, with {} events applied", lines.numbers[0],
+                               tally.applied),
+                   ingested.error());
+    }
+    for (done = 0; done < ingested->outcomes.size(); ++done) {
+      tally.add(ingested->outcomes[done], lines.numbers[done]);
+    }
+    call.revision = ingested->revision;
+  }
+  co_return tally.response();
+}
+
+/// The address in the path's last two segments, and the `namespace` parameter.
+graph::RefQuery address_of(const Call& call, const graph::Snapshot& snapshot) {
+  std::string name_space = call.parameter("namespace");
+  if (name_space == script::default_namespace) name_space.clear();
+  const std::string type = graph::TypeName{name_space, call.request.path[3]}.text();
+  return {{snapshot.symbols().find(type), call.request.path[4]}};
+}
+
+Task<Result<NodeRef>> node_of(const Call& call, const graph::Snapshot& snapshot) {
+  const std::vector address(1, address_of(call, snapshot));
+  KITH_CO_ASSIGN(const auto refs, co_await snapshot.read(address));
+  co_return refs[0];
+}
+
+Value describe(const ingest::SourcePosition& position) {
+  return Value::Object{{"topic", position.topic},
+                       {"partition", position.partition},
+                       {"next_offset", position.next_offset},
+                       {"applied", position.applied},
+                       {"skipped", position.skipped},
+                       {"rejected", position.rejected},
+                       {"last_rejection", position.last_rejection}};
+}
+
+}  // namespace
+
+Reply publish_events(Call& call) {
+  KITH_CO_TRY(call.snapshot());
+  co_return co_await run_apart(call.node.spawner, apply_lines(call));
+}
+
+Reply get_document(Call& call) {
+  KITH_CO_ASSIGN(const graph::Snapshot snapshot, call.snapshot());
+  KITH_CO_ASSIGN(const NodeRef node, co_await node_of(call, snapshot));
+  const std::vector query(1, graph::DocumentQuery{node});
+  KITH_CO_ASSIGN(const auto stored, co_await snapshot.read(query));
+  if (!stored[0].payload) {
+    co_return not_found("document_not_found", "there is no document {} of the type {}",
+                        quote(call.request.path[4]), quote(call.request.path[3]));
+  }
+  KITH_CO_ASSIGN(const Value document, parse_msgpack(*stored[0].payload));
+  co_return json_response(document);
+}
+
+Reply get_derived(Call& call) {
+  const std::string& view = call.request.path[3];
+  const std::string& id = call.request.path[4];
+  KITH_CO_ASSIGN(const views::ViewAt reached,
+                 co_await views::reach(call.node.backend.replica, call.store_id(), view,
+                                       call.at_least, call.stop));
+  call.revision = reached.revision;
+  const graph::Snapshot& snapshot = reached.snapshot;
+  KITH_CO_ASSIGN(const NodeRef node, co_await node_of(call, snapshot));
+  const std::vector query(1, graph::DerivedQuery{snapshot.symbols().find(view), node});
+  KITH_CO_ASSIGN(auto derived, co_await snapshot.read(query));
+  if (!derived[0].failure.empty()) {
+    co_return refuse("derivation_failed", "the document {} of the view {} cannot be derived: {}",
+                     quote(id), quote(view), derived[0].failure);
+  }
+  if (!derived[0].json) {
+    co_return not_found("document_not_found", "the view {} has no document {}", quote(view),
+                        quote(id));
+  }
+  Response response;
+  response.body = *std::move(derived[0].json);
+  co_return response;
+}
+
+Reply list_sources(Call& call) {
+  KITH_CO_ASSIGN(const graph::Snapshot snapshot, call.snapshot());
+  KITH_CO_ASSIGN(const auto positions, ingest::source_positions(snapshot));
+  Value::Array sources;
+  for (const ingest::SourcePosition& position : positions) sources.push_back(describe(position));
+  co_return json_response(Value::Object(1, {"sources", sources}));
+}
+
+}  // namespace kith::server::routes

@@ -1,0 +1,138 @@
+#include "server/router.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+
+#include "base/log.hpp"
+#include "base/text.hpp"
+#include "base/ulid.hpp"
+#include "server/routes.hpp"
+
+namespace kith::server {
+namespace {
+
+// A node replays its log before it listens, and exits when it can no longer write.
+Reply health(Call& /*call*/) { co_return Response{200, R"({"status":"SERVING"})"}; }
+
+struct Route {
+  std::string_view method;
+  /// Its segments, where `*` stands for any one.
+  std::array<std::string_view, 5> path;
+  Reply (*run)(Call&);
+
+  [[nodiscard]] bool matches(const std::vector<std::string>& asked) const {
+    const auto own = std::span(path.begin(), std::ranges::find(path, ""));
+    return std::ranges::equal(own, asked, [](std::string_view pattern, const std::string& segment) {
+      return pattern == "*" || pattern == segment;
+    });
+  }
+};
+
+constexpr std::array table{
+    Route{"POST", {"stores", "*", "check"}, routes::check},
+    Route{"POST", {"stores", "*", "list-objects"}, routes::list_objects},
+    Route{"POST", {"stores", "*", "write"}, routes::write},
+    Route{"POST", {"stores", "*", "events"}, routes::publish_events},
+    Route{"GET", {"stores", "*", "documents", "*", "*"}, routes::get_document},
+    Route{"GET", {"stores", "*", "views", "*", "*"}, routes::get_derived},
+    Route{"GET", {"stores", "*", "sources"}, routes::list_sources},
+    Route{"PUT", {"stores", "*", "project"}, routes::put_project},
+    Route{"POST", {"stores", "*", "authorization-models"}, routes::write_model},
+    Route{"GET", {"stores", "*", "authorization-models"}, routes::list_models},
+    Route{"GET", {"stores", "*", "authorization-models", "*"}, routes::get_model},
+    Route{"POST", {"stores"}, routes::create_store},
+    Route{"GET", {"stores"}, routes::list_stores},
+    Route{"GET", {"stores", "*"}, routes::get_store},
+    Route{"DELETE", {"stores", "*"}, routes::delete_store},
+    Route{"GET", {"healthz"}, health},
+    Route{"GET", {"readyz"}, health},
+};
+
+Response no_route(const Request& request) {
+  std::vector<std::string_view> methods;
+  for (const Route& route : table) {
+    if (route.matches(request.path)) methods.push_back(route.method);
+  }
+  const std::string path = quote(fmt::format("/{}", fmt::join(request.path, "/")));
+  if (methods.empty())
+    return error_response(404, "undefined_endpoint", "there is no route " + path);
+  const std::string allowed = fmt::format("{}", fmt::join(methods, ", "));
+  Response response =
+      error_response(405, "undefined_endpoint", fmt::format("{} takes only {}", path, allowed));
+  response.headers.emplace_back("Allow", allowed);
+  return response;
+}
+
+/// The statuses and usual codes are OpenFGA's.
+Response to_response(const Error& error) {
+  const auto respond = [&](int status, std::string_view code) {
+    return error_response(status, error.code.empty() ? code : error.code, error.message);
+  };
+  switch (error.kind) {
+    case ErrorKind::invalid:
+      return respond(400, "validation_error");
+    case ErrorKind::not_found:
+      return respond(404, "not_found");
+    case ErrorKind::conflict:
+      return respond(409, "aborted");
+    case ErrorKind::unavailable:
+    case ErrorKind::cancelled:
+      return respond(503, "unavailable");
+    case ErrorKind::deadline:
+      return respond(500, "deadline_exceeded");
+    case ErrorKind::internal:
+      break;
+  }
+  log::error("a request failed: {}", error.message);
+  return respond(500, "internal_error");
+}
+
+Result<std::optional<Revision>> read_at_least(const Request& request) {
+  const std::string* text = request.header("Kith-At-Least");
+  if (text == nullptr) return std::nullopt;
+  std::uint64_t revision = 0;
+  const auto [end, error] = std::from_chars(text->data(), text->data() + text->size(), revision);
+  if (error == std::errc() && *end == '\0') return Revision{revision};
+  return invalid("the header Kith-At-Least is {}, and must be a revision number", quote(*text));
+}
+
+Reply run(const Route& route, Call& call) {
+  if (call.request.path.size() > 1 && !is_ulid(call.store_id())) {
+    co_return invalid("the store id {} is not a ULID; GET /stores?name=... finds a store's id",
+                      quote(call.store_id()));
+  }
+  KITH_CO_ASSIGN(call.at_least, read_at_least(call.request));
+  if (call.at_least) {
+    KITH_CO_TRY(co_await call.node.backend.replica.applied().reach(*call.at_least, call.stop));
+  }
+  co_return co_await route.run(call);
+}
+
+}  // namespace
+
+Task<Response> Router::handle(const Request& request) {
+  const auto* route = std::ranges::find_if(table, [&](const Route& each) {
+    return each.method == request.method && each.matches(request.path);
+  });
+  if (route == table.end()) co_return no_route(request);
+
+  const Deadlines::Watch watch(deadlines_, request.stop);
+  Call call{node_, request, watch.token()};
+  Result<Response> result = co_await run(*route, call);
+  if (!result && call.stop.stop_requested() && !request.stop.stop_requested() &&
+      result.error().kind == ErrorKind::cancelled) {
+    result = fail(ErrorKind::deadline, "the request was not done within {} ms (--request-timeout)",
+                  deadlines_.time().count());
+  }
+  Response response = result ? *std::move(result) : to_response(result.error());
+  if (request.path[0] == "stores") {
+    const Revision revision = call.revision.value_or(node_.backend.replica.applied().current());
+    response.headers.emplace_back("Kith-Revision", std::to_string(raw(revision)));
+  }
+  co_return response;
+}
+
+}  // namespace kith::server

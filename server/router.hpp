@@ -1,0 +1,28 @@
+#pragma once
+
+#include <chrono>
+
+#include "server/deadlines.hpp"
+#include "server/http.hpp"
+
+namespace kith::cluster {
+struct Services;
+}
+
+namespace kith::server {
+
+/// Finds a request's route, and does for it what all share: the deadline, `Kith-At-Least`,
+/// `Kith-Revision`, and errors as responses. Thread-safe.
+class Router {
+ public:
+  Router(const cluster::Services& node, std::chrono::milliseconds request_time)
+      : node_(node), deadlines_(request_time) {}
+
+  Task<Response> handle(const Request& request);
+
+ private:
+  const cluster::Services& node_;
+  Deadlines deadlines_;
+};
+
+}  // namespace kith::server

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "server/call.hpp"
+
+/// What each route does. router.cpp gives their methods and paths.
+namespace kith::server::routes {
+
+// store_routes.cpp
+Reply create_store(Call& call);
+Reply list_stores(Call& call);
+Reply get_store(Call& call);
+Reply delete_store(Call& call);
+Reply write_model(Call& call);
+Reply list_models(Call& call);
+Reply get_model(Call& call);
+Reply put_project(Call& call);
+
+// tuple_routes.cpp
+Reply write(Call& call);
+Reply check(Call& call);
+Reply list_objects(Call& call);
+
+// document_routes.cpp
+Reply publish_events(Call& call);
+Reply get_document(Call& call);
+Reply get_derived(Call& call);
+Reply list_sources(Call& call);
+
+}  // namespace kith::server::routes
