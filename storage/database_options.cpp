@@ -2,11 +2,14 @@
 
 #include <rocksdb/cache.h>
 #include <rocksdb/filter_policy.h>
+#include <rocksdb/slice_transform.h>
 #include <rocksdb/table.h>
 
 #include <algorithm>
+#include <bit>
 
 #include "base/limits.hpp"
+#include "storage/keys.hpp"
 
 namespace kith::storage {
 
@@ -31,7 +34,12 @@ std::vector<rocksdb::ColumnFamilyDescriptor> column_families(
   const std::size_t buffer_bytes = std::min(memory_bytes / 10, 64 * limits::mib);
 
   rocksdb::BlockBasedTableOptions table;
-  table.block_cache = rocksdb::NewLRUCache(memory_bytes - 4 * buffer_bytes);
+  // A file's index or filter that does not fit in one shard is read again for every lookup.
+  const std::size_t cache_bytes = memory_bytes - 4 * buffer_bytes;
+  const int shard_bits = std::countr_zero(std::bit_floor(cache_bytes / buffer_bytes));
+  table.block_cache = rocksdb::NewLRUCache(cache_bytes, std::min(shard_bits, 6));
+  // Debian's RocksDB computes CRC32C without the processor's help.
+  table.checksum = rocksdb::kXXH3;
   table.cache_index_and_filter_blocks = true;
   table.pin_l0_filter_and_index_blocks_in_cache = true;
 
@@ -39,15 +47,16 @@ std::vector<rocksdb::ColumnFamilyDescriptor> column_families(
   history.write_buffer_size = buffer_bytes;
   history.compression = rocksdb::kLZ4Compression;
   history.level_compaction_dynamic_level_bytes = true;
-  history.target_file_size_base = 32 * limits::mib;
+  history.target_file_size_base = buffer_bytes / 2;
   history.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
 
-  // Most point reads are of keys that are about to be written, and are absent.
+  // Filters spare most reads of a key that is absent, or of a node's edges in a file that has none.
   rocksdb::ColumnFamilyOptions current = history;
   table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
   current.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
+  current.prefix_extractor.reset(rocksdb::NewFixedPrefixTransform(Keys::node_key_bytes));
   current.memtable_whole_key_filtering = true;
-  current.memtable_prefix_bloom_size_ratio = 0.03;
+  current.memtable_prefix_bloom_size_ratio = 0.05;
 
   history.compaction_filter = &expiry;
   history.periodic_compaction_seconds = std::uint64_t{60} * 60;

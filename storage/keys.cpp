@@ -7,7 +7,6 @@ namespace {
 
 constexpr char catalog_partition = '\xff';
 constexpr std::size_t start_bytes = 6;
-constexpr std::size_t node_key_bytes = start_bytes + 7;
 /// Holds an edge's key, and the revision that a history key adds.
 constexpr std::size_t usual_key_bytes = 47;
 

@@ -60,6 +60,9 @@ struct FeedKey {
 /// Makes the keys of one store, and prefixes of them.
 class Keys {
  public:
+  /// What all keys of one kind for one node start with.
+  static constexpr std::size_t node_key_bytes = 13;
+
   explicit Keys(StoreNumber store) : store_(store) {}
 
   [[nodiscard]] std::string address(PartitionId partition, Symbol type, std::string_view id) const;

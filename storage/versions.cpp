@@ -2,6 +2,7 @@
 
 #include "base/bytes.hpp"
 #include "storage/database.hpp"
+#include "storage/keys.hpp"
 
 namespace kith::storage {
 namespace {
@@ -39,6 +40,7 @@ PrefixCursor::PrefixCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& family,
     : end_(prefix) {
   while (!end_.empty() && end_.back() == '\xff') end_.pop_back();
   rocksdb::ReadOptions options;
+  options.total_order_seek = prefix.size() < Keys::node_key_bytes;
   if (!end_.empty()) {
     end_.back() = static_cast<char>(static_cast<unsigned char>(end_.back()) + 1);
     end_slice_ = end_;
