@@ -70,6 +70,8 @@ Result<> run(const ServeOptions& options) {
     log::info("stopping");
     // A second signal ends the process at once, which loses nothing that was acknowledged.
     pthread_sigmask(SIG_UNBLOCK, &stop_signals, nullptr);
+    // A request that waits for scripts would otherwise hold up the stop for its whole batch.
+    node->services().scripts.stop();
     listener->stop();
   }
   if (failure) return at("changes can no longer be stored", *failure);
