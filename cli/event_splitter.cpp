@@ -23,8 +23,9 @@ std::vector<SplitEvent> EventSplitter::feed(std::string_view text, bool last) {
   std::string start;
   if (layout_ == Layout::unknown) {
     start_ += text;
+    split_preamble();
     layout_ = layout_of(start_, last || start_.size() > lookahead_bytes);
-    if (layout_ == Layout::unknown) return {};
+    if (layout_ == Layout::unknown) return std::exchange(events_, {});
     start.swap(start_);
     text = start;
   }
@@ -41,6 +42,19 @@ std::vector<SplitEvent> EventSplitter::feed(std::string_view text, bool last) {
     }
   }
   return std::exchange(events_, {});
+}
+
+/// Lines before the first bracket, such as a comment, say nothing of the layout.
+void EventSplitter::split_preamble() {
+  std::string_view rest = start_;
+  for (std::size_t end = rest.find('\n'); end != none; end = rest.find('\n')) {
+    const char first = rest[rest.find_first_not_of(" \t")];
+    if (first == '{' || first == '[') break;
+    split_lines(rest.substr(0, end + 1));
+    rest.remove_prefix(end + 1);
+  }
+  event_ = {};
+  start_.erase(0, start_.size() - rest.size());
 }
 
 EventSplitter::Layout EventSplitter::layout_of(std::string_view start, bool whole) {

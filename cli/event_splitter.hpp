@@ -32,6 +32,7 @@ class EventSplitter {
 
   static Layout layout_of(std::string_view start, bool whole);
 
+  void split_preamble();
   void split_lines(std::string_view text);
   void scan(char character);
   [[nodiscard]] bool starts_next_event(char character) const;

@@ -9,6 +9,7 @@
 #include "cli/commands.hpp"
 #include "cli/destination.hpp"
 #include "cli/event_splitter.hpp"
+#include "cli/foreign_format.hpp"
 #include "cli/input_file.hpp"
 
 namespace kith::cli {
@@ -66,12 +67,15 @@ class Publisher {
   Result<> publish(const std::string& path) {
     KITH_ASSIGN(InputFile file, InputFile::open(path));
     EventSplitter splitter(event_bytes);
-    while (!file.ended()) {
+    for (bool first = true; !file.ended(); first = false) {
       const auto patience = std::chrono::ceil<std::chrono::milliseconds>(batch_.due - Clock::now());
       if (batch_.bytes > 0 && !file.ready_within(std::max(patience, patience.zero()))) {
         KITH_TRY(flush(file));
       }
       KITH_ASSIGN(const std::string text, file.read_text());
+      if (const Result<> known = first ? refuse_foreign_format(text) : Result<>(); !known) {
+        return at(file.name(), known.error());
+      }
       for (SplitEvent& event : splitter.feed(text, file.ended())) {
         KITH_TRY(add(std::move(event), file));
       }

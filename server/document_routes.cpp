@@ -39,12 +39,23 @@ class Lines {
   std::size_t number_ = 0;
 };
 
+/// What to add to the rejection of a line that seems to be of another format. `line` is not blank.
+std::string_view format_hint(std::string_view line) {
+  line.remove_prefix(line.find_first_not_of(" \t"));
+  if (line.starts_with('[')) return "; send one event to a line, not a JSON array";
+  if (line == "{") return "; send one event to a line, not indented JSON";
+  const bool fields = line.find_first_of(",;\t") != std::string_view::npos;
+  const bool json = line.starts_with('{') || line.starts_with('}') || line.ends_with(',');
+  return fields && !json ? "; events are JSON objects, and CSV is not supported" : "";
+}
+
 struct Tally {
-  void add(const ingest::Outcome& outcome, std::size_t line) {
+  void add(const ingest::Outcome& outcome, std::size_t line, std::string_view text) {
     if (outcome) {
       ++(*outcome == ingest::Accepted::applied ? applied : skipped);
     } else {
-      rejected.emplace_back(Value::Object{{"line", line}, {"message", outcome.error().message}});
+      const std::string message = outcome.error().message + std::string(format_hint(text));
+      rejected.emplace_back(Value::Object{{"line", line}, {"message", message}});
     }
   }
 
@@ -76,7 +87,7 @@ Reply apply_lines(Call& call) {
                    ingested.error());
     }
     for (done = 0; done < ingested->outcomes.size(); ++done) {
-      tally.add(ingested->outcomes[done], lines.numbers[done]);
+      tally.add(ingested->outcomes[done], lines.numbers[done], lines.messages[done].json);
     }
     call.revision = ingested->revision;
   }
