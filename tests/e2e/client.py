@@ -7,6 +7,9 @@ from dataclasses import dataclass
 
 from waiting import DEADLINE_SECONDS
 
+# What a request raises when the server is not there, or goes away.
+CONNECTION_ERRORS = (OSError, http.client.HTTPException)
+
 
 @dataclass(frozen=True)
 class Response:
@@ -20,6 +23,11 @@ class Response:
     @property
     def revision(self):
         return int(self.headers["Kith-Revision"])
+
+    def error(self, status, code):
+        """The message of a response that must be this error."""
+        assert (self.status, self.json().get("code")) == (status, code), self.text
+        return self.json()["message"]
 
 
 class Client:

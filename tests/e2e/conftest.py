@@ -5,10 +5,11 @@ import uuid
 import pytest
 
 # Failed assertions in these show their operands, as those in tests do.
-pytest.register_assert_rewrite("client", "waiting")
+pytest.register_assert_rewrite("client", "store", "waiting")
 
 from broker import Broker  # noqa: E402
 from server import Server  # noqa: E402
+from store import Store  # noqa: E402
 
 
 @pytest.fixture(scope="session")
@@ -48,3 +49,26 @@ def start_server(tmp_path_factory):
 @pytest.fixture
 def server(start_server):
     return start_server()
+
+
+@pytest.fixture(scope="session")
+def shared_server(tmp_path_factory):
+    """For tests that keep to a store of their own, and leave the process alone."""
+    server = Server(tmp_path_factory.mktemp("shared"))
+    try:
+        server.start()
+        yield server
+    finally:
+        server.kill()
+
+
+@pytest.fixture
+def store(shared_server):
+    """A new store with nothing in it."""
+    return Store(shared_server, f"store-{uuid.uuid4().hex[:12]}")
+
+
+@pytest.fixture
+def drive(store):
+    """A new store with the project and the events of examples/drive."""
+    return store.load_drive()

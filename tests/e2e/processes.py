@@ -2,6 +2,7 @@
 
 import socket
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 from waiting import DEADLINE_SECONDS, eventually
@@ -13,6 +14,14 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def is_running(pid):
+    """False for a zombie too, which only waits for its parent."""
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] not in "ZX"
+    except OSError:
+        return False
 
 
 class Process:
@@ -32,6 +41,18 @@ class Process:
     def output(self):
         return self._log.read_text(errors="replace")
 
+    def children(self):
+        pids = []
+        for status in Path("/proc").glob("[0-9]*/status"):
+            with suppress(OSError):
+                if f"\nPPid:\t{self.pid}\n" in status.read_text():
+                    pids.append(int(status.parent.name))
+        return pids
+
+    def wait(self):
+        """The exit status of a process that must end by itself."""
+        return self._popen.wait(DEADLINE_SECONDS)
+
     def wait_until(self, is_ready, seconds=DEADLINE_SECONDS):
         """Fails at once, with the output, if the process ends first."""
 
@@ -50,6 +71,6 @@ class Process:
         """Sends SIGTERM, and gives the exit status. A process that does not end is a failure."""
         self._popen.terminate()
         try:
-            return self._popen.wait(DEADLINE_SECONDS)
+            return self.wait()
         finally:
             self.kill()

@@ -1,10 +1,9 @@
 """The `kith` program, as a server and as a command."""
 
-import http.client
 import os
 import subprocess
 
-from client import Client
+from client import CONNECTION_ERRORS, Client
 from processes import ROOT, Process, free_port
 from waiting import DEADLINE_SECONDS
 
@@ -57,8 +56,9 @@ class Server:
         """Asks it to stop, and gives its exit status."""
         return self.process.stop()
 
-    def crash_and_restart(self):
+    def crash_and_restart(self, *more_flags):
         self.kill()
+        self.flags += more_flags
         self.start()
 
     def output(self):
@@ -72,5 +72,5 @@ class Server:
     def _is_ready(self):
         try:
             return self.client.request("GET", "/readyz").status == 200
-        except (OSError, http.client.HTTPException):
+        except CONNECTION_ERRORS:
             return False
