@@ -11,7 +11,7 @@ namespace {
 
 using graph::Edge;
 
-constexpr std::size_t edge_bytes_in_one_write = 8 * limits::mib;
+constexpr std::size_t bytes_in_one_write = 8 * limits::mib;
 
 /// An edge and its payload.
 using Claimed = std::pair<Edge, std::string>;
@@ -79,11 +79,20 @@ void replace(graph::Transaction& transaction, const Replacement& replacement,
 
 std::size_t count_for_one_write(std::span<const Extracted> events) {
   std::size_t count = 0;
-  for (std::size_t bytes = 0; count < events.size() && bytes < edge_bytes_in_one_write; ++count) {
+  for (std::size_t bytes = 0; count < events.size() && bytes < bytes_in_one_write; ++count) {
     if (!events[count].edges) continue;
     for (const auto& edge : *events[count].edges) {
       bytes += sizeof edge + edge.id.size() + edge.properties.size();
     }
+  }
+  return count;
+}
+
+std::size_t count_for_one_write(std::span<const graph::Document> stored) {
+  std::size_t count = 0;
+  for (std::size_t bytes = 0; count < stored.size() && bytes < bytes_in_one_write; ++count) {
+    bytes += stored[count].edges.size() * sizeof(graph::Claim);
+    if (stored[count].payload) bytes += stored[count].payload->size();
   }
   return count;
 }

@@ -10,6 +10,9 @@ namespace kith::ingest {
 
 /// How many of the first events, at least one, have few enough edges for one write.
 [[nodiscard]] std::size_t count_for_one_write(std::span<const Extracted> events);
+/// The same for stored documents, whose claims a write may have to withdraw, and whose payloads it
+/// may have to store again.
+[[nodiscard]] std::size_t count_for_one_write(std::span<const graph::Document> stored);
 
 /// Gives symbols to the types and labels of the events. One that needs more symbols than the store
 /// has left fails alone.

@@ -22,8 +22,8 @@ Result<> check_wildcards(const std::vector<script::ExtractedEdge>& edges, const 
 }  // namespace
 
 Task<Result<std::vector<Extracted>>> extract(std::span<const Event> events,
-                                             const project::Project& project,
-                                             script::Pool& scripts) {
+                                             const project::Project& project, script::Pool& scripts,
+                                             const std::stop_token& stop) {
   std::vector<Extracted> extracted(events.size());
   std::map<const project::Conf*, std::vector<std::size_t>> by_conf;
   for (std::size_t i = 0; i < events.size(); ++i) {
@@ -39,7 +39,7 @@ Task<Result<std::vector<Extracted>>> extract(std::span<const Event> events,
     for (const std::size_t i : indexes) {
       inputs.push_back({events[i].id, events[i].version, to_json(events[i].document)});
     }
-    KITH_CO_ASSIGN(auto outcomes, co_await scripts.extract(conf->script, inputs));
+    KITH_CO_ASSIGN(auto outcomes, co_await scripts.extract(conf->script, inputs, stop));
     for (std::size_t i = 0; i < indexes.size(); ++i) {
       auto& edges = extracted[indexes[i]].edges = std::move(outcomes[i]);
       if (!edges) continue;

@@ -18,8 +18,8 @@ struct Extracted {
 
 /// Runs `extract` on each event's document, in one batch for each type.
 Task<Result<std::vector<Extracted>>> extract(std::span<const Event> events,
-                                             const project::Project& project,
-                                             script::Pool& scripts);
+                                             const project::Project& project, script::Pool& scripts,
+                                             const std::stop_token& stop);
 
 /// The texts of a type's symbol: an event's, and that of the far end of one of its edges.
 [[nodiscard]] std::string type_text(const Event& event);

@@ -38,6 +38,7 @@ Parsed parse(std::span<const Message> messages) {
 }
 
 /// Plays the events on their documents' versions, and stores what the last of each leaves.
+/// It stops early where the documents that they replace are too much for one write.
 Task<Result<std::vector<Outcome>>> play(graph::Transaction& transaction,
                                         std::span<const Extracted> events) {
   std::vector<graph::RefQuery> addresses;
@@ -60,8 +61,10 @@ Task<Result<std::vector<Outcome>>> play(graph::Transaction& transaction,
     replacements.push_back({nodes[i], &stored[i], nullptr, stored[i].version});
   }
 
-  std::vector<Outcome> outcomes(events.size(), Accepted::applied);
-  for (std::size_t i = 0; i < events.size(); ++i) {
+  const std::size_t fitting = count_for_one_write(stored);
+  std::vector<Outcome> outcomes;
+  for (std::size_t i = 0; i < events.size() && places[refs[i]] < fitting; ++i) {
+    outcomes.emplace_back(Accepted::applied);
     Replacement& replacement = replacements[places[refs[i]]];
     const std::optional<std::uint64_t>& version = events[i].event->version;
     if (version && version <= replacement.version) {
@@ -108,7 +111,8 @@ class Batch {
   Task<Result<>> prepare(const std::string& store_id, const std::stop_token& stop) {
     KITH_CO_ASSIGN(const graph::Snapshot snapshot, backend_.replica.snapshot(store_id));
     KITH_CO_ASSIGN(deployment_, project::Deployment::of(snapshot.store()));
-    KITH_CO_ASSIGN(extracted_, co_await extract(parsed_.events, deployment_->project(), scripts_));
+    KITH_CO_ASSIGN(extracted_,
+                   co_await extract(parsed_.events, deployment_->project(), scripts_, stop));
     extracted_.resize(count_for_one_write(extracted_));
     co_return co_await intern_names(extracted_, backend_, store_id, stop);
   }

@@ -41,14 +41,16 @@ class Reextraction {
     KITH_CO_ASSIGN(const auto stored, co_await snapshot.read(document_queries));
     KITH_CO_ASSIGN(const auto ids, co_await snapshot.read(name_queries));
     std::vector<Event> events;
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const std::size_t fitting = count_for_one_write(stored);
+    for (std::size_t i = 0; i < fitting; ++i) {
       const auto name = graph::TypeName::parse(snapshot.symbols().text(type_of(nodes[i])));
       events.push_back(
           {std::string(name.name_space), std::string(name.type), ids[i], stored[i].version});
       if (!stored[i].payload) continue;
       KITH_CO_ASSIGN(events.back().document, parse_msgpack(*stored[i].payload));
     }
-    KITH_CO_ASSIGN(auto extracted, co_await extract(events, deployment_.project(), scripts_));
+    KITH_CO_ASSIGN(auto extracted,
+                   co_await extract(events, deployment_.project(), scripts_, stop_));
     extracted.resize(count_for_one_write(extracted));
     KITH_CO_TRY(co_await intern_names(extracted, backend_, deployment_.store_id(), stop_));
 

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <thread>
 
+#include "base/cancellation.hpp"
 #include "script/backlog.hpp"
 #include "script/codec.hpp"
 #include "script/runner.hpp"
@@ -49,11 +50,12 @@ class Batch final : public Job {
   using Read = Result<Output> (*)(FieldReader&, const Script&);
 
   Batch(Command command, Read read, const Script& script, const std::vector<Input>& inputs,
-        Callback<Outcomes<Output>> done)
+        std::stop_token stop, Callback<Outcomes<Output>> done)
       : command_(command),
         read_(read),
         script_(script),
         inputs_(inputs),
+        stop_(std::move(stop)),
         done_(std::move(done)),
         backlog_(inputs.size()),
         outcomes_(inputs.size()) {}
@@ -73,6 +75,7 @@ class Batch final : public Job {
  private:
   Result<> advance(Runner& runner) {
     if (backlog_.empty()) return {};
+    KITH_TRY(still_wanted(stop_));
     const Backlog::Run run = backlog_.next();
     if (run.suspect) runner.retire();
     if (const Result<Shape> shape = runner.load(script_); !shape) {
@@ -133,6 +136,7 @@ class Batch final : public Job {
   Read read_;
   const Script& script_;
   const std::vector<Input>& inputs_;
+  std::stop_token stop_;
   Callback<Outcomes<Output>> done_;
   Backlog backlog_;
   std::vector<Result<Output>> outcomes_;
@@ -215,20 +219,22 @@ Task<Result<Shape>> Pool::describe(const Script& script) {
 }
 
 Task<Outcomes<std::vector<ExtractedEdge>>> Pool::extract(const Script& script,
-                                                         const std::vector<ExtractInput>& inputs) {
+                                                         const std::vector<ExtractInput>& inputs,
+                                                         std::stop_token stop) {
   using Edges = std::vector<ExtractedEdge>;
   Completion<Outcomes<Edges>> extracted([&](Callback<Outcomes<Edges>> done) {
-    workers_->submit(std::make_unique<Batch<ExtractInput, Edges>>(Command::extract, read_edges,
-                                                                  script, inputs, std::move(done)));
+    workers_->submit(std::make_unique<Batch<ExtractInput, Edges>>(
+        Command::extract, read_edges, script, inputs, stop, std::move(done)));
   });
   co_return co_await extracted;
 }
 
 Task<Outcomes<std::string>> Pool::reduce(const Script& script,
-                                         const std::vector<ReduceInput>& inputs) {
+                                         const std::vector<ReduceInput>& inputs,
+                                         std::stop_token stop) {
   Completion<Outcomes<std::string>> reduced([&](Callback<Outcomes<std::string>> done) {
     workers_->submit(std::make_unique<Batch<ReduceInput, std::string>>(
-        Command::reduce, read_properties, script, inputs, std::move(done)));
+        Command::reduce, read_properties, script, inputs, stop, std::move(done)));
   });
   co_return co_await reduced;
 }

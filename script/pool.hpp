@@ -3,6 +3,7 @@
 #include <chrono>
 #include <filesystem>
 #include <memory>
+#include <stop_token>
 #include <vector>
 
 #include "base/limits.hpp"
@@ -30,7 +31,8 @@ using Outcomes = Result<std::vector<Result<T>>>;
 
 /// Runs users' JavaScript in child processes that can reach neither files nor the network, and
 /// replaces a child that passes a limit. Thread-safe. Children start when they are first needed.
-/// A task that is waiting when the pool stops, or begins after, fails as `cancelled`.
+/// A task that is waiting when the pool stops, or begins after, fails as `cancelled`. So does a
+/// batch whose own `stop` is requested, once the inputs that a child has in hand are done.
 class Pool {
  public:
   explicit Pool(PoolSettings settings);
@@ -40,10 +42,12 @@ class Pool {
   Task<Result<Shape>> describe(const Script& script);
 
   Task<Outcomes<std::vector<ExtractedEdge>>> extract(const Script& script,
-                                                     const std::vector<ExtractInput>& inputs);
+                                                     const std::vector<ExtractInput>& inputs,
+                                                     std::stop_token stop = {});
 
   /// Each outcome is a JSON object: every property of every walk, in the script's order.
-  Task<Outcomes<std::string>> reduce(const Script& script, const std::vector<ReduceInput>& inputs);
+  Task<Outcomes<std::string>> reduce(const Script& script, const std::vector<ReduceInput>& inputs,
+                                     std::stop_token stop = {});
 
   void stop();
 

@@ -61,10 +61,11 @@ class Group {
   }
 
   /// Each root's document: absent if the root has none.
-  Task<Result<std::vector<graph::Derived>>> reduce(script::Pool& scripts) {
+  Task<Result<std::vector<graph::Derived>>> reduce(script::Pool& scripts,
+                                                   const std::stop_token& stop) {
     std::vector<Result<std::string>> reduced(live_.size(), "{}");
     if (!inputs_.empty()) {
-      KITH_CO_ASSIGN(reduced, co_await scripts.reduce(conf_.script, inputs_));
+      KITH_CO_ASSIGN(reduced, co_await scripts.reduce(conf_.script, inputs_, stop));
     }
     std::vector<graph::Derived> derived(roots_.size());
     for (std::size_t root = 0, live = 0; live < live_.size(); ++root) {
@@ -161,7 +162,7 @@ Task<Result<std::vector<graph::Derived>>> derive_together(const graph::Snapshot&
                                                           const std::stop_token& stop) {
   Group group(snapshot, conf, roots, stop);
   const Result<> gathered = co_await group.gather();
-  if (gathered) co_return co_await group.reduce(scripts);
+  if (gathered) co_return co_await group.reduce(scripts, stop);
   if (gathered.error().kind != ErrorKind::invalid) co_return Failure(gathered.error());
   std::vector<graph::Derived> derived;
   if (roots.size() == 1) derived.emplace_back().failure = gathered.error().message;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/limits.hpp"
 #include "base/log.hpp"
 #include "base/text.hpp"
 #include "graph/node_scan.hpp"
@@ -15,6 +16,8 @@ namespace {
 
 /// A task smaller than this costs more to hand over than it gains.
 constexpr std::size_t least_task_roots = 64;
+/// A write takes no further document once it is this long.
+constexpr std::size_t document_bytes_in_one_write = 8 * limits::mib;
 
 class Maintainer {
  public:
@@ -60,10 +63,10 @@ class Maintainer {
 
     ViewState state = stored_;
     if (roots_.empty()) {
-      state.through = chosen_through_;
+      state.through = backlog_.clean_through().value_or(marked_);
       state.rebuilding = !rebuild_.done();
     }
-    co_return co_await commit(std::move(changes), state);
+    co_return co_await commit_in_parts(changes, state);
   }
 
   void choose_roots() {
@@ -72,7 +75,6 @@ class Maintainer {
     rebuild_.fill(roots_, size);
     std::ranges::sort(roots_);
     roots_.erase(std::unique(roots_.begin(), roots_.end()), roots_.end());
-    chosen_through_ = backlog_.clean_through().value_or(marked_);
   }
 
   /// Leaves in `roots_` those that the tasks did not get to.
@@ -104,8 +106,22 @@ class Maintainer {
                  std::ranges::count_if(changes, failed), first->derived.failure);
   }
 
+  /// Nothing bounds what a round's scripts return to the size of one write. The last has `state`.
+  Task<Result<>> commit_in_parts(std::span<graph::DerivedChange> changes, ViewState state) {
+    while (true) {
+      std::size_t count = 0;
+      for (std::size_t bytes = 0; count < changes.size() && bytes < document_bytes_in_one_write;) {
+        const graph::Derived& derived = changes[count++].derived;
+        bytes += derived.failure.size() + (derived.json ? derived.json->size() : 0);
+      }
+      if (count == changes.size()) co_return co_await commit(changes, state);
+      KITH_CO_TRY(co_await commit(changes.first(count), stored_));
+      changes = changes.subspan(count);
+    }
+  }
+
   /// The stored state is among what the write read, so only one maintainer of a view can go on.
-  Task<Result<>> commit(std::vector<graph::DerivedChange> changes, ViewState state) {
+  Task<Result<>> commit(std::span<graph::DerivedChange> changes, ViewState state) {
     KITH_CO_ASSIGN(graph::Transaction transaction, deployment_.begin(workshop_.backend.replica));
     const graph::CatalogKey key = ViewState::key(conf_.type);
     KITH_CO_ASSIGN(const auto stored, transaction.catalog(key));
@@ -131,9 +147,8 @@ class Maintainer {
   Revision marked_{};
   Backlog backlog_;
   graph::NodeScan rebuild_;
-  /// Taken from those two; once they are derived, the view has come to `chosen_through_`.
+  /// Taken from those two, and not derived yet. The stored progress waits for them.
   std::vector<NodeRef> roots_;
-  Revision chosen_through_{};
 };
 
 }  // namespace
