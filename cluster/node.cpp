@@ -76,7 +76,7 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
                                    parts->scripts, parts->runtime, settings.kafka.has_value()});
   parts->retention = start_retention(*parts->replica, parts->write_path->log(), settings.retention);
   const views::Workshop workshop{backend, parts->scripts, parts->runtime,
-                                 settings.scripts.processes};
+                                 settings.scripts.processes, settings.walk_task_roots};
   parts->supervisor.emplace(workshop, *parts->ingester, settings.kafka);
   return std::unique_ptr<Node>(new Node(std::move(parts)));
 }

@@ -26,6 +26,8 @@ struct NodeSettings {
   std::optional<kafka::Settings> kafka{};
   script::PoolSettings scripts{};
   pipeline::Settings pipeline{};
+  /// The most documents that one walk task derives; at least 1. Each script process has one task.
+  std::size_t walk_task_roots = 1024;
   /// Called once, from any thread, if the node can no longer store changes. It must not block.
   std::function<void(const Error&)> on_failure = [](const Error&) {};
 };

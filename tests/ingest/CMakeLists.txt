@@ -1,0 +1,1 @@
+kith_test(ingest SOURCES event_test.cpp ingest_test.cpp LINK kith_test_node_rig)

@@ -1,0 +1,275 @@
+// Random projects and events, against a store that derives everything from nothing.
+// KITH_TEST_SEEDS says how many seeds each test runs, and KITH_TEST_FIRST_SEED where they start.
+
+#include <cstdlib>
+#include <random>
+
+#include "base/run_loop.hpp"
+#include "tests/support/node_rig.hpp"
+#include "tests/views/naive_store.hpp"
+
+namespace kith::test {
+namespace {
+
+constexpr int steps = 60;
+const Texts types{"a", "b", "c"};
+const Texts labels{"x", "y", "z"};
+const Texts namespaces{"", "far"};
+
+std::string model_text() {
+  std::string text = "model\n  schema 1.1\n";
+  for (const std::string& type : types) {
+    text += "type " + type + "\n  relations\n";
+    for (const std::string& label : labels) text += "    define " + label + ": [a, b, c]\n";
+  }
+  return text;
+}
+
+/// What a sink would hold.
+class FeedReader {
+ public:
+  void catch_up(const NodeRig& rig, const std::string& view) {
+    const graph::Snapshot snapshot = rig.snapshot();
+    auto& place = places_[view];
+    while (place.size() < snapshot.partitions()) {
+      place.push_back({static_cast<PartitionId>(place.size()), snapshot.symbols().find(view)});
+    }
+    for (bool moved = true; std::exchange(moved, false);) {
+      const auto pages = must(block_on(snapshot.read(place)));
+      for (std::size_t i = 0; i < pages.size(); ++i) {
+        for (const graph::FeedEntry& entry : pages[i]) {
+          documents[rig.address(entry.position.node)] = entry.json;
+          place[i].after = entry.position;
+          moved = true;
+        }
+      }
+    }
+  }
+
+  std::map<std::string, std::optional<std::string>> documents;
+
+ private:
+  std::map<std::string, std::vector<graph::FeedQuery>> places_;
+};
+
+class Trial {
+ public:
+  Trial(NodeRig& rig, unsigned seed) : rig_(rig), random_(seed), ids_(2 + below(4)) {}
+
+  void run() {
+    for (const std::string& type : types) store_.confs[type] = any_conf();
+    deploy();
+    for (int step = 0; step < steps && !testing::Test::HasFailure(); ++step) {
+      SCOPED_TRACE(fmt::format("step {}", step));
+      const std::size_t choice = below(20);
+      if (choice < 14) {
+        publish();
+      } else if (choice < 18) {
+        write_tuple();
+      } else {
+        reconfigure();
+      }
+      note_changes();
+      if (one_in(40)) rig_.restart();
+      if (one_in(4)) follower_.catch_up(rig_, pick(types));
+      if (one_in(3)) compare();
+    }
+    compare();
+  }
+
+ private:
+  std::size_t below(std::size_t end) { return random_() % end; }
+  bool one_in(std::size_t count) { return below(count) == 0; }
+  const std::string& pick(const Texts& texts) { return texts[below(texts.size())]; }
+
+  naive::Address any_address() {
+    return {namespaces[one_in(4) ? 1 : 0], pick(types), std::to_string(below(ids_))};
+  }
+
+  naive::Conf any_conf() {
+    naive::Conf conf{one_in(2) ? naive::Extract::all : static_cast<naive::Extract>(below(4))};
+    for (std::size_t count = one_in(8) ? 0 : 1 + below(3); count > 0; --count) {
+      naive::Walk& walk = conf.walks.emplace_back();
+      walk.backward = one_in(2);
+      for (std::size_t left = below(3); left > 0; --left) walk.labels.insert(pick(labels));
+      if (one_in(8)) walk.labels.insert("unused");
+      if (!one_in(3)) walk.max_depth = 1 + below(3);
+      walk.reduce = one_in(10) ? naive::Reduce::wary : static_cast<naive::Reduce>(below(3));
+    }
+    return conf;
+  }
+
+  /// Links often come from earlier ones, so that edges are kept, and claimed from both ends.
+  naive::Document any_document(const naive::Address& own) {
+    naive::Document document{static_cast<int>(below(8))};
+    for (std::size_t count = below(4); count > 0; --count) {
+      naive::Link link{!one_in(3), pick(labels), one_in(12) ? own : any_address(),
+                       one_in(2),  one_in(6),    one_in(6)};
+      if (const auto& known = edges_at_[own]; !known.empty() && one_in(2)) {
+        const naive::Edge& edge = known[below(known.size())];
+        const bool outgoing = edge.source == own;
+        link = {outgoing, edge.label, outgoing ? edge.target : edge.source, true};
+      } else if (link.names_namespace) {
+        remember(link.outgoing ? naive::Edge{own, link.label, link.far}
+                               : naive::Edge{link.far, link.label, own});
+      }
+      document.links.push_back(link);
+    }
+    return document;
+  }
+
+  void remember(const naive::Edge& edge) {
+    edges_at_[edge.source].push_back(edge);
+    edges_at_[edge.target].push_back(edge);
+  }
+
+  void publish() {
+    Texts events;
+    Texts outcomes;
+    naive::Address address = any_address();
+    for (std::size_t count = one_in(2) ? 1 : 1 + below(8); count > 0; --count) {
+      if (!one_in(3)) address = any_address();
+      std::optional<naive::Document> document;
+      if (!one_in(5)) document = any_document(address);
+      std::optional<std::uint64_t> version;
+      if (one_in(2)) version = clock_++ / 16 + below(4);
+      events.push_back(event(address.text(), document ? document->json() : "null", version));
+      outcomes.emplace_back(store_.apply(address, document, version) ? "applied" : "skipped");
+    }
+    EXPECT_EQ(rig_.publish_some(events), outcomes);
+  }
+
+  void write_tuple() {
+    naive::Edge edge{any_address(), pick(labels), any_address()};
+    if (const auto& known = edges_at_[edge.source]; !known.empty() && one_in(2)) {
+      edge = known[below(known.size())];
+    }
+    const bool present = store_.api_edges.empty() || one_in(2);
+    if (!present) {
+      const auto index = static_cast<std::ptrdiff_t>(below(store_.api_edges.size()));
+      edge = *std::next(store_.api_edges.begin(), index);
+    }
+    edge.source.name_space = edge.target.name_space = "";
+    rig_.write_tuple(edge.target.text(), edge.label, edge.source.text(), present);
+    store_.api_edges.erase(edge);
+    if (present) store_.api_edges.insert(edge);
+    remember(edge);
+  }
+
+  /// Every file's text changes, so some views are rebuilt to what they hold already.
+  void reconfigure() {
+    const std::string& type = pick(types);
+    const auto extract = [&] {
+      return store_.confs.contains(type) ? store_.confs[type].extract : naive::Extract::nothing;
+    };
+    const naive::Extract former = extract();
+    if (!one_in(5)) store_.confs[type] = any_conf();
+    if (one_in(6)) store_.confs.erase(type);
+    extracting_ = extracting_ || extract() != former;
+    if (one_in(2)) remark_ += "// again\n";
+    deploy();
+  }
+
+  void deploy() {
+    project::Files files{{"model.fga", model_text()}};
+    for (const auto& [type, conf] : store_.confs) {
+      files["conf/" + type + ".conf.js"] = remark_ + conf.script();
+    }
+    rig_.deploy(files);
+  }
+
+  void note_changes() {
+    auto next = store_.derive_all();
+    for (const auto& [address, text] : next) {
+      if (expected_[address] != text) steady_.erase(address);
+    }
+    for (const auto& [address, text] : expected_) {
+      if (!next.contains(address)) steady_.erase(address);
+    }
+    std::erase_if(steady_, [&](const auto& entry) {
+      return !store_.confs.contains(entry.first.substr(entry.first.find(':') - 1, 1));
+    });
+    expected_ = std::move(next);
+  }
+
+  void compare() {
+    // While documents are extracted again, views pass through mixtures of two projects.
+    if (extracting_) steady_.clear();
+    extracting_ = extracting_ && store_.confs.empty();
+    FeedReader newcomer;
+    for (const auto& [type, conf] : store_.confs) {
+      SCOPED_TRACE(conf.script());
+      rig_.settle(type);
+      follower_.catch_up(rig_, type);
+      newcomer.catch_up(rig_, type);
+      for (const std::string& name_space : namespaces) {
+        for (std::size_t id = 0; id < ids_; ++id) {
+          compare(naive::Address{name_space, type, std::to_string(id)}.text(), newcomer);
+        }
+      }
+    }
+  }
+
+  void compare(const std::string& address, FeedReader& newcomer) {
+    SCOPED_TRACE(address);
+    const graph::Derived derived = rig_.derived(address);
+    const std::string expected = expected_.contains(address) ? expected_[address] : "null";
+    EXPECT_EQ(derived.failure.empty() ? derived.json.value_or("null") : naive::failed, expected)
+        << derived.failure;
+    EXPECT_EQ(follower_.documents[address], derived.json);
+    EXPECT_EQ(newcomer.documents[address], derived.json);
+    const auto former = steady_.try_emplace(address, derived.changed_at).first;
+    EXPECT_EQ(raw(derived.changed_at), raw(former->second)) << "written again without a change";
+  }
+
+  NodeRig& rig_;
+  std::mt19937 random_;
+  std::size_t ids_;
+  std::uint64_t clock_ = 0;
+  std::string remark_;
+  std::map<naive::Address, std::vector<naive::Edge>> edges_at_;
+
+  naive::Store store_;
+  std::map<std::string, std::string> expected_;
+  /// When each document was written, if no step since the last comparison has changed it.
+  std::map<std::string, Revision> steady_;
+  bool extracting_ = false;
+  FeedReader follower_;
+};
+
+unsigned from_environment(const char* name, unsigned otherwise) {
+  const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets it.
+  return text == nullptr ? otherwise : static_cast<unsigned>(std::stoul(text));
+}
+
+/// `series` keeps the tests from repeating each other's trials.
+void run_trials(unsigned series, const cluster::NodeSettings& settings) {
+  const unsigned first = from_environment("KITH_TEST_FIRST_SEED", 0);
+  const unsigned end = first + from_environment("KITH_TEST_SEEDS", 2);
+  for (unsigned seed = first; seed < end && !testing::Test::HasFailure(); ++seed) {
+    SCOPED_TRACE(fmt::format("KITH_TEST_FIRST_SEED={}", seed));
+    NodeRig rig(settings);
+    EXPECT_NO_THROW(Trial(rig, seed * 3 + series).run());
+  }
+}
+
+cluster::NodeSettings smallest(std::size_t partitions) {
+  return {.partitions = partitions,
+          .memory_bytes = 16 * limits::kib,
+          .scripts = {.processes = 1},
+          .pipeline = {.chunk_size = 1, .buffer_size = 2},
+          .walk_task_roots = 1};
+}
+
+TEST(DerivedDocuments, MatchRecomputing) { run_trials(0, {}); }
+
+TEST(DerivedDocuments, MatchRecomputingWithSmallestSettingsOnOnePartition) {
+  run_trials(1, smallest(1));
+}
+
+TEST(DerivedDocuments, MatchRecomputingWithSmallestSettingsOnManyPartitions) {
+  run_trials(2, smallest(37));
+}
+
+}  // namespace
+}  // namespace kith::test

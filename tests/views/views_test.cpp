@@ -1,0 +1,219 @@
+#include <gmock/gmock.h>
+
+#include "base/run_loop.hpp"
+#include "tests/support/node_rig.hpp"
+#include "views/dirty.hpp"
+#include "views/progress.hpp"
+
+namespace kith::test {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+using testing::StartsWith;
+
+/// Products link to `doc.brand`, and get the property `made_by` on line 3.
+project::Files shop(std::string_view reduce = "tree => bfs_walk(tree).map(b => b.name)") {
+  return {{"conf/product.conf.js", fmt::format(R"(({{
+    extract(doc, subgraph) {{ subgraph.add_edge_to("brand", `brand:${{doc.brand}}`); }},
+    walks: [{{properties: {{made_by: {{reduce: {}}}}}}}],
+  }}))",
+                                               reduce)}};
+}
+
+Texts products(int count) {
+  Texts events;
+  while (std::ssize(events) < count) {
+    events.push_back(event(fmt::format("product:{}", events.size()), R"({"brand": "oak"})"));
+  }
+  return events;
+}
+
+TEST(Views, AuthorsAndBooksShowEachOtherAcrossNamespaces) {
+  const NodeRig rig;
+  rig.deploy({{"conf/author.conf.js", R"(({
+    extract(doc, subgraph) {
+      for (const id of doc.books) subgraph.add_edge_to("wrote", {namespace: "press", type: "book", id});
+    },
+    walks: [{
+      direction: "forward",
+      properties: {books: {reduce: tree => bfs_walk(tree).map(({id, title}) => ({id, title}))}},
+    }],
+  }))"},
+              {"conf/book.conf.js", R"(({
+    walks: [{
+      direction: "backward",
+      properties: {authors: {reduce: tree => bfs_walk(tree).map(({id, name}) => ({id, name}))}},
+    }],
+  }))"}});
+  rig.publish({event("guild/author:ines", R"({"name": "Ines Varga", "books": ["salt", "kelp"]})"),
+               event("press/book:salt", R"({"title": "Salt Roads"})"),
+               event("guild/book:kelp", R"({"title": "A namesake"})")});
+  EXPECT_EQ(rig.view("guild/author:ines"),
+            json(R"({"name": "Ines Varga", "books": [{"id": "salt", "title": "Salt Roads"}]})"));
+  EXPECT_EQ(rig.view("press/book:salt"),
+            json(R"({"title": "Salt Roads", "authors": [{"id": "ines", "name": "Ines Varga"}]})"));
+  EXPECT_EQ(rig.view("press/book:kelp"), Value());
+  EXPECT_EQ(rig.view("guild/book:kelp")["authors"], json("[]"));
+
+  rig.publish({event("press/book:kelp", R"({"title": "Kelp"})"),
+               event("press/book:salt", R"({"title": "Salt"})"),
+               event("guild/author:odo", R"({"name": "Odo Brandt", "books": ["kelp"]})")});
+  EXPECT_EQ(rig.view("guild/author:ines")["books"],
+            json(R"([{"id": "kelp", "title": "Kelp"}, {"id": "salt", "title": "Salt"}])"));
+  EXPECT_EQ(rig.view("press/book:kelp")["authors"],
+            json(R"([{"id": "ines", "name": "Ines Varga"}, {"id": "odo", "name": "Odo Brandt"}])"));
+
+  rig.publish({event("guild/author:ines", R"({"name": "Ines Moor", "books": ["kelp"]})"),
+               event("guild/author:odo", "null")});
+  EXPECT_EQ(rig.view("press/book:salt")["authors"], json("[]"));
+  EXPECT_EQ(rig.view("press/book:kelp")["authors"],
+            json(R"([{"id": "ines", "name": "Ines Moor"}])"));
+  EXPECT_EQ(rig.view("guild/author:odo"), Value());
+
+  rig.publish({event("press/book:kelp", "null")});
+  EXPECT_EQ(rig.view("guild/author:ines")["books"], json("[]"));
+}
+
+TEST(Views, AReduceThatThrowsFailsOnlyItsDocumentAndRecovers) {
+  const NodeRig rig;
+  rig.deploy(shop("tree => bfs_walk(tree)[0].name.toUpperCase()"));
+  rig.publish({event("brand:oak", R"({"name": "Oak"})"), event("brand:elm", R"({"name": "Elm"})"),
+               event("product:1", R"({"brand": "oak"})"),
+               event("product:2", R"({"brand": "elm"})")});
+  const graph::Derived good = rig.derived("product:1");
+
+  rig.publish({event("brand:oak", "{}"), event("brand:elm", R"({"name": "Ulm"})")});
+  const graph::Derived bad = rig.derived("product:1");
+  EXPECT_THAT(bad.failure, AllOf(StartsWith("conf/product.conf.js:3:"), HasSubstr("made_by")));
+  EXPECT_EQ(bad.json, good.json);
+  EXPECT_EQ(rig.view("product:2")["made_by"], "ULM");
+
+  rig.publish({event("brand:oak", R"({"name": "Oak"})")});
+  EXPECT_EQ(rig.view("product:1")["made_by"], "OAK");
+  EXPECT_EQ(rig.derived("product:1").changed_at, good.changed_at);
+
+  rig.publish({event("brand:oak", "{}")});
+  EXPECT_NE(rig.derived("product:1").failure, "");
+  rig.publish({event("product:1", "null")});
+  EXPECT_EQ(rig.view("product:1"), Value());
+}
+
+TEST(Views, ANewProductDoesNotDirtyItsBrandsOtherProducts) {
+  const NodeRig rig;
+  rig.deploy(shop());
+  rig.publish(products(20));
+  const auto compiled = must(block_on(project::compile(shop(), rig.services().scripts)));
+  const auto dirtied_by = [&](const std::string& change) {
+    const Revision before = rig.snapshot().revision();
+    rig.publish({change});
+    return must(block_on(views::find_dirty(rig.snapshot(), before, compiled.project.confs[0], {})));
+  };
+  const auto dirty = dirtied_by(event("product:new", R"({"brand": "oak"})"));
+  EXPECT_EQ(dirty, std::vector{rig.ref("product:new")});
+  EXPECT_EQ(dirtied_by(event("brand:oak", "{}")).size(), 21U);
+  EXPECT_EQ(dirtied_by(event("brand:elm", "{}")).size(), 0U);
+}
+
+TEST(Views, AChangeThatAltersNoOutputWritesNothing) {
+  const NodeRig rig;
+  rig.deploy(shop());
+  rig.publish({event("brand:oak", R"({"name": "Oak"})"),
+               event("product:1", R"({"brand": "oak", "size": 2})")});
+  const Revision written = rig.derived("product:1").changed_at;
+  rig.publish({event("brand:oak", R"({"name": "Oak", "staff": 9})"),
+               event("product:1", R"({"size": 2, "brand": "oak"})")});
+  EXPECT_EQ(rig.derived("product:1").changed_at, written);
+}
+
+TEST(Views, AWalkPastItsNodeLimitFailsAloneAndRecovers) {
+  const NodeRig rig({.scripts = {.time_limit = std::chrono::seconds(60)}});
+  rig.deploy({{"conf/pile.conf.js", R"(({
+    extract(doc, subgraph) {
+      for (let id = 0; id < doc.grains; ++id) subgraph.add_edge_to("has", {type: "grain", id});
+      if (doc.on) subgraph.add_edge_to("on", doc.on);
+    },
+  }))"},
+              {"conf/yard.conf.js", R"(({
+    extract(doc, subgraph) { subgraph.add_edge_to("has", doc.pile); },
+    walks: [{properties: {piles: {reduce: tree => bfs_walk(tree).length}}}],
+  }))"}});
+  rig.publish({event("pile:huge", fmt::format(R"({{"grains": {}}})", limits::walk_nodes)),
+               event("pile:top", R"({"on": "pile:huge"})"), event("pile:small", R"({"grains": 2})"),
+               event("yard:1", R"({"pile": "pile:top"})"),
+               event("yard:2", R"({"pile": "pile:small"})")});
+  EXPECT_THAT(rig.derived("yard:1").failure,
+              StartsWith("conf/yard.conf.js: a walk reaches more than 100000 nodes"));
+  EXPECT_EQ(rig.view("yard:2")["piles"], 1);
+  rig.publish({event("pile:top", "{}")});
+  EXPECT_EQ(rig.view("yard:1")["piles"], 1);
+}
+
+TEST(Views, ProgressPassesChangesThatCameWhileLargeDocumentsWereDerived) {
+  const NodeRig rig;
+  rig.deploy(shop());
+  rig.publish(products(4));
+  rig.settle("product");
+  // Each of its products fills a walk task, which leaves the others to later rounds.
+  const std::string name(4 * limits::mib, 'o');
+  rig.publish({event("brand:oak", R"({"name": ")" + name + "\"}")});
+  rig.publish({event("brand:unrelated", "{}")});
+  for (const char* product : {"product:0", "product:1", "product:2", "product:3"}) {
+    EXPECT_TRUE(rig.view(product)["made_by"] == Value::Array{name});
+  }
+}
+
+TEST(Views, LargeResultsOfOneRoundAreSpreadOverSeveralWrites) {
+  const NodeRig rig;
+  rig.deploy(shop("() => 'x'.repeat(3 << 20)"));
+  rig.publish(products(5));
+  std::set<Revision> writes;
+  for (int id = 0; id < 5; ++id) {
+    const graph::Derived derived = rig.derived(fmt::format("product:{}", id));
+    EXPECT_GT(derived.json.value_or("").size(), 3 * limits::mib);
+    writes.insert(derived.changed_at);
+  }
+  EXPECT_GT(writes.size(), 1U);
+}
+
+TEST(Views, ANewProjectDoesNotWaitForTheEndlessLoopsOfTheOldOne) {
+  const NodeRig rig({.scripts = {.processes = 1, .time_limit = std::chrono::milliseconds(200)}});
+  rig.deploy(shop("() => { for (;;); }"));
+  rig.settle("product");
+  rig.publish(products(1000));
+  // These take turns with the loops in the one process, so those are under way afterwards.
+  for (int turn = 0; turn < 3; ++turn) rig.publish(products(1));
+  rig.deploy(shop("() => 'mended'"));
+  EXPECT_EQ(rig.view("product:999")["made_by"], "mended");
+}
+
+TEST(Views, ARebuildDropsWhatWasDeletedWhileTheViewWasGone) {
+  NodeRig rig;
+  rig.deploy(shop());
+  rig.publish(products(2));
+  rig.settle("product");
+  rig.deploy({});
+  const auto& replica = rig.services().backend.replica;
+  const std::string store_id = rig.snapshot().store().record.id;
+  EXPECT_EQ(error_of(block_on(views::reach(replica, store_id, "product", {}, {}))).code,
+            "view_not_found");
+
+  rig.publish({event("product:0", "null"), event("brand:oak", R"({"name": "Oak"})")});
+  rig.deploy(shop());
+  rig.restart();
+  EXPECT_EQ(rig.view("product:0"), Value());
+  EXPECT_EQ(rig.view("product:1")["made_by"], json(R"(["Oak"])"));
+}
+
+TEST(Views, TwoStoresWithOneScriptShareNoVariables) {
+  NodeRig rig({.scripts = {.processes = 1}});
+  for (const std::string store : {"first", "second"}) {
+    rig.use_store(store);
+    rig.deploy(shop("tree => globalThis.kept ??= tree.doc.brand"));
+    rig.publish({event("product:1", R"({"brand": ")" + store + "\"}")});
+    EXPECT_EQ(rig.view("product:1")["made_by"], store);
+  }
+}
+
+}  // namespace
+}  // namespace kith::test
