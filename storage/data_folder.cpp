@@ -41,6 +41,10 @@ DataFolder::~DataFolder() { close(descriptor_); }
 Result<std::unique_ptr<DataFolder>> DataFolder::open(const std::filesystem::path& path,
                                                      std::optional<std::size_t> partitions) {
   const auto attempt = [&]() -> Result<std::unique_ptr<DataFolder>> {
+    if (partitions && (*partitions == 0 || *partitions > limits::partitions)) {
+      return invalid("the number of partitions must be from 1 to {}, not {}", limits::partitions,
+                     *partitions);
+    }
     std::error_code error;
     std::filesystem::create_directories(path, error);
     if (error) return invalid("cannot create it: {}", error.message());

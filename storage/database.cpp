@@ -14,8 +14,10 @@
 namespace kith::storage {
 namespace {
 
-/// Sorts after every key of the layout.
+/// Both sort after every key of the layout.
 constexpr std::string_view marker_key = "\xff\xff";
+/// Written with a revision's earlier batches, so that one which a stop cut short stays hidden.
+constexpr std::string_view begun_key = "\xff\xfe";
 
 /// Written with the last batch of each revision.
 struct Marker {
@@ -43,6 +45,13 @@ Result<Marker> persisted_marker(rocksdb::DB& db) {
   ByteReader reader(bytes);
   return Marker{{Revision{reader.varint()}, reader.varint()},
                 {Revision{reader.varint()}, Revision{reader.varint()}}};
+}
+
+Result<Revision> persisted_begun(rocksdb::DB& db) {
+  std::string bytes;
+  const rocksdb::Status status = db.Get({}, begun_key, &bytes);
+  if (!status.IsNotFound()) KITH_TRY(check(status));
+  return Revision{ByteReader(bytes).varint()};
 }
 
 class Expiry final : public rocksdb::CompactionFilter {
@@ -116,7 +125,8 @@ Result<std::unique_ptr<Database>> Database::open(const std::filesystem::path& pa
   state->current.reset(families[0]);
   state->history.reset(families[1]);
   KITH_ASSIGN(state->marker, persisted_marker(*db));
-  state->begun = state->marker.progress.applied;
+  KITH_ASSIGN(const Revision begun, persisted_begun(*db));
+  state->begun = std::max(begun, state->marker.progress.applied);
   state->oldest = state->marker.horizon.oldest;
   state->expiry.set(state->marker.horizon);
   return std::unique_ptr<Database>(new Database(std::move(state)));
@@ -142,6 +152,7 @@ Result<std::optional<std::string>> Database::get(std::string_view key, Revision 
 
 Result<> Database::scan(std::string_view prefix, std::string_view from, Revision at,
                         Visitor visit) const {
+  from = std::max(from, prefix);
   // In this order, a value that moves to history meanwhile is seen twice rather than not at all.
   const PrefixCursor current(*state_->db, *state_->current, prefix);
   std::optional<HistoryCursor> old;
@@ -167,7 +178,7 @@ Result<> Database::scan(std::string_view prefix, std::string_view from, Revision
 Result<> Database::scan_journal(std::string_view prefix, std::string_view from,
                                 Visitor visit) const {
   const PrefixCursor cursor(*state_->db, *state_->history, prefix);
-  for (cursor->Seek(from); cursor->Valid(); cursor->Next()) {
+  for (cursor->Seek(std::max(from, prefix)); cursor->Valid(); cursor->Next()) {
     if (!visit(cursor->key().ToStringView(), cursor->value().ToStringView())) break;
   }
   return check(cursor->status());
@@ -200,7 +211,9 @@ Result<> Database::store(Batch batch, Revision revision, std::string_view marker
       KITH_TRY(check(writes.Delete(change.key)));
     }
   }
-  if (!marker.empty()) KITH_TRY(check(writes.Put(marker_key, marker)));
+  stored.clear();
+  put_varint(stored, raw(revision));
+  KITH_TRY(check(marker.empty() ? writes.Put(begun_key, stored) : writes.Put(marker_key, marker)));
 
   rocksdb::WriteOptions options;
   options.disableWAL = true;

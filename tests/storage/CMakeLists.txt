@@ -1,0 +1,1 @@
+kith_test(storage SOURCES storage_test.cpp LINK kith_storage)
