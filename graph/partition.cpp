@@ -1,5 +1,7 @@
 #include "graph/partition.hpp"
 
+#include <absl/container/flat_hash_set.h>
+
 #include <bitset>
 
 #include "base/limits.hpp"
@@ -39,7 +41,7 @@ void Partition::add_graph(storage::Batch& batch, Revision revision, const Change
   }
   for (const auto& [node, document] : changes.documents) {
     if (!holds(node)) continue;
-    const bool phantom = !document.version && !document.payload;
+    const bool phantom = document == Document{};
     batch.put(keys.document(node), phantom ? std::nullopt : std::optional(encoded(document)));
     journal.documents.push_back(node);
   }
@@ -51,8 +53,11 @@ void Partition::add_graph(storage::Batch& batch, Revision revision, const Change
 Result<> Partition::add_derived(storage::Batch& batch, Revision revision,
                                 const Changes& changes) const {
   const storage::Keys keys(changes.store);
-  for (const DerivedChange& change : changes.derived) {
-    if (!holds(change.node)) continue;
+  // Each is compared with what is stored, so only the last change to a document may be.
+  absl::flat_hash_set<std::pair<Symbol, NodeRef>> done;
+  for (auto next = changes.derived.rbegin(); next != changes.derived.rend(); ++next) {
+    const DerivedChange& change = *next;
+    if (!holds(change.node) || !done.emplace(change.view, change.node).second) continue;
     std::string key = keys.derived(change.view, change.node);
     KITH_ASSIGN(const auto stored, database_.get(key, storage::newest));
     Derived derived;

@@ -123,6 +123,7 @@ void RecordBuilder::add(graph::Changes changes, Refs& refs) {
     for (Edge& edge : document.edges) refs.settle(edge);
     note(node);
   }
+  for (auto& change : changes.derived) refs.settle(change.node);
   for (const auto& change : changes.catalog) note(change.key);
 
   graph::Changes& all = stores_[changes.store];
