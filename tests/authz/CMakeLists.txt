@@ -1,1 +1,2 @@
 kith_test(authz_model SOURCES model_test.cpp requests_test.cpp LINK kith_authz)
+kith_test(authz_tuples SOURCES tuples_test.cpp LINK kith_test_graph_rig)

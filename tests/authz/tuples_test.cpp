@@ -1,0 +1,61 @@
+#include "authz/tuples.hpp"
+
+#include <gmock/gmock.h>
+
+#include "tests/support/tuple_store.hpp"
+
+namespace kith::authz {
+namespace {
+
+using namespace test;
+using testing::HasSubstr;
+
+class StoredTuples : public testing::Test {
+ protected:
+  std::string refusal(const WriteRequest& request) const {
+    return error_of(block_on(write_tuples(rig.backend(), store.id, request, {}))).message;
+  }
+  bool holds(const Tuple& asked) { return store.check(store.snapshot(), {asked}); }
+
+  const Model model = model_of("type doc\n  relations\n    define viewer: [user]");
+  const Tuple ann = tuple("doc:1#viewer@user:ann");
+  const Tuple bob = tuple("doc:1#viewer@user:bob");
+  GraphRig rig;
+  TupleStore store{rig, model};
+};
+
+TEST_F(StoredTuples, ARefusedWriteChangesNothing) {
+  store.write({ann});
+  const Revision before = store.snapshot().revision();
+  EXPECT_THAT(refusal({{bob, ann}}), HasSubstr("already exists"));
+  EXPECT_THAT(refusal({{}, {ann, bob}}), HasSubstr("does not exist"));
+  EXPECT_THAT(refusal({{}, {tuple("doc:1#viewer@user:ann#typo")}}), HasSubstr("does not exist"));
+  EXPECT_THAT(refusal({{}, {tuple("typo:1#viewer@user:ann")}}), HasSubstr("does not exist"));
+  EXPECT_EQ(store.snapshot().revision(), before);
+}
+
+TEST_F(StoredTuples, TheApiAndADocumentEachHaveTheirOwnClaim) {
+  store.claim(ann, "doc:2", true);
+  EXPECT_THAT(refusal({{}, {ann}}), testing::AllOf(HasSubstr("extracted"), HasSubstr("doc:2")));
+  store.write({ann});
+  store.claim(ann, "doc:2", false);
+  EXPECT_TRUE(holds(ann));
+  store.write({}, {ann});
+  EXPECT_FALSE(holds(ann));
+}
+
+TEST_F(StoredTuples, AModelIsKeptForGoodButUnknownToEarlierSnapshots) {
+  const graph::Snapshot before = store.snapshot();
+  store.set_model(model);
+  const std::vector<std::string> ids = must(model_ids(store.snapshot()));
+  ASSERT_EQ(ids.size(), 2U);
+  Models models(limits::mib);
+  EXPECT_EQ(must(models.find(store.snapshot(), ""))->id, ids[0]);
+  EXPECT_EQ(must(models.find(store.snapshot(), ids[1]))->id, ids[1]);
+  EXPECT_EQ(error_of(models.find(before, ids[0])).code, "authorization_model_not_found");
+  EXPECT_EQ(error_of(models.find(rig.snapshot(rig.create_store()), "")).code,
+            "latest_authorization_model_not_found");
+}
+
+}  // namespace
+}  // namespace kith::authz

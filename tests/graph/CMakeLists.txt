@@ -1,0 +1,1 @@
+kith_test(graph SOURCES graph_test.cpp LINK kith_test_graph_rig)
