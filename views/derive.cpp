@@ -71,8 +71,11 @@ class Group {
     for (std::size_t root = 0, live = 0; live < live_.size(); ++root) {
       if (roots_[root] != live_[live]) continue;
       Result<std::string> json = with_properties(std::move(documents_[live]), reduced[live]);
-      if (json) derived[root].json = *std::move(json);
-      if (!json) derived[root].failure = std::move(json.error().message);
+      if (json) {
+        derived[root].json = *std::move(json);
+      } else {
+        derived[root].failure = std::move(json.error().message);
+      }
       ++live;
     }
     co_return derived;
