@@ -57,5 +57,22 @@ TEST_F(StoredTuples, AModelIsKeptForGoodButUnknownToEarlierSnapshots) {
             "latest_authorization_model_not_found");
 }
 
+TEST_F(StoredTuples, ALoopProvesNothingAndALoopThroughButNotDenies) {
+  store.set_model(model_of(R"(
+type doc
+  relations
+    define parent: [doc]
+    define blocked: [user] or blocked from parent
+    define viewer: [user] but not blocked
+    define odd: [user] but not (blocked or odd from parent)
+    define even: [user] but not odd)"));
+  store.write({ann, tuple("doc:1#parent@doc:1"), tuple("doc:1#odd@user:ann"),
+               tuple("doc:1#even@user:ann")});
+  EXPECT_FALSE(holds(tuple("doc:1#blocked@user:ann")));
+  EXPECT_TRUE(holds(ann));
+  EXPECT_FALSE(holds(tuple("doc:1#odd@user:ann")));
+  EXPECT_FALSE(holds(tuple("doc:1#even@user:ann")));
+}
+
 }  // namespace
 }  // namespace kith::authz

@@ -43,6 +43,19 @@ Rewrite random_rewrite(Dice& dice, std::size_t earlier, std::size_t depth) {
   return rewrite;
 }
 
+/// Shapes that chance seldom makes: a relation that loops, and later ones that subtract it.
+Rewrite layered_rewrite(Dice& dice, std::size_t earlier) {
+  const Rewrite loop{Kind::tuple_to_userset, relation_names[earlier], "parent"};
+  Rewrite recursive{Kind::any, "", "", {{Kind::direct}, loop}};
+  if (earlier == 0) return recursive;
+  const Rewrite former{Kind::computed, relation_names[dice.below(earlier)]};
+  const Rewrite paradox{Kind::any, "", "", {former, loop}};
+  return {Kind::but_not,
+          "",
+          "",
+          {dice.one_in(2) ? recursive : Rewrite{Kind::direct}, dice.one_in(3) ? paradox : former}};
+}
+
 std::vector<UserKind> random_kinds(Dice& dice) {
   std::vector<UserKind> kinds;
   if (!dice.one_in(5)) kinds.push_back({"user"});
@@ -55,10 +68,12 @@ std::vector<UserKind> random_kinds(Dice& dice) {
 }
 
 Type random_type(Dice& dice, const char* name) {
-  Type type{name, {{"parent", {}, {{dice.pick(object_types)}}}}};
+  Type type{name, {{"parent", {}, {{dice.one_in(2) ? name : dice.pick(object_types)}}}}};
+  const bool layered = dice.one_in(3);
   if (dice.one_in(3)) type.relations[0].assignable = {{"group"}, {"doc"}};
   for (std::size_t i = 0; i < relation_names.size(); ++i) {
-    Relation relation{relation_names[i], random_rewrite(dice, i, dice.below(4))};
+    Relation relation{relation_names[i],
+                      layered ? layered_rewrite(dice, i) : random_rewrite(dice, i, dice.below(4))};
     if (has_direct(relation.rewrite)) relation.assignable = random_kinds(dice);
     type.relations.push_back(std::move(relation));
   }
