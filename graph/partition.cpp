@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include <bitset>
+#include <ranges>
 
 #include "base/limits.hpp"
 #include "graph/read_caches.hpp"
@@ -15,7 +16,7 @@ Result<> Partition::apply(Revision revision, std::span<const Changes> changes) {
     add_graph(batch, revision, store_changes);
     KITH_TRY(add_derived(batch, revision, store_changes));
   }
-  return database_.write(std::move(batch), revision);
+  return database_.write(batch, revision);
 }
 
 void Partition::add_graph(storage::Batch& batch, Revision revision, const Changes& changes) {
@@ -55,8 +56,7 @@ Result<> Partition::add_derived(storage::Batch& batch, Revision revision,
   const storage::Keys keys(changes.store);
   // Each is compared with what is stored, so only the last change to a document may be.
   absl::flat_hash_set<std::pair<Symbol, NodeRef>> done;
-  for (auto next = changes.derived.rbegin(); next != changes.derived.rend(); ++next) {
-    const DerivedChange& change = *next;
+  for (const DerivedChange& change : std::views::reverse(changes.derived)) {
     if (!holds(change.node) || !done.emplace(change.view, change.node).second) continue;
     std::string key = keys.derived(change.view, change.node);
     KITH_ASSIGN(const auto stored, database_.get(key, storage::newest));

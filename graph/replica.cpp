@@ -111,7 +111,7 @@ Result<> Replica::publish(storage::Progress progress, std::span<const Changes> c
       batch.put(keys.catalog(raw(key.section), key.name), value);
     }
   }
-  KITH_TRY(database_->finish(std::move(batch), progress));
+  KITH_TRY(database_->finish(batch, progress));
 
   std::optional<Stores> stores;
   for (const Changes& store_changes : changes) {

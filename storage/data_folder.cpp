@@ -73,7 +73,7 @@ Result<std::unique_ptr<DataFolder>> DataFolder::open(const std::filesystem::path
   return folder;
 }
 
-Result<> DataFolder::set_up(std::size_t partitions) {
+Result<> DataFolder::set_up(std::size_t partitions) const {
   const std::string text = fmt::format("kith {}\npartitions {}\n", format_version, partitions);
   const int file =
       openat(descriptor_, unfinished_format_file, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);

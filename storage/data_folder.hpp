@@ -30,7 +30,7 @@ class DataFolder {
  private:
   DataFolder(std::filesystem::path path, int descriptor);
 
-  Result<> set_up(std::size_t partitions);
+  Result<> set_up(std::size_t partitions) const;
   Result<> read_format();
 
   std::filesystem::path path_;

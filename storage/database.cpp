@@ -184,7 +184,7 @@ Result<> Database::scan_journal(std::string_view prefix, std::string_view from,
   return check(cursor->status());
 }
 
-Result<> Database::store(Batch batch, Revision revision, std::string_view marker) {
+Result<> Database::store(const Batch& batch, Revision revision, std::string_view marker) {
   state_->begun = revision;
   std::vector<const Batch::Change*> changes;
   changes.reserve(batch.changes_.size());
@@ -221,14 +221,14 @@ Result<> Database::store(Batch batch, Revision revision, std::string_view marker
   return check(state_->db->Write(options, &writes));
 }
 
-Result<> Database::write(Batch batch, Revision revision) {
-  return store(std::move(batch), revision, {});
+Result<> Database::write(const Batch& batch, Revision revision) {
+  return store(batch, revision, {});
 }
 
-Result<> Database::finish(Batch batch, Progress progress) {
+Result<> Database::finish(const Batch& batch, Progress progress) {
   const std::lock_guard lock(state_->mutex);
   state_->marker.progress = progress;
-  return store(std::move(batch), progress.applied, encode(state_->marker));
+  return store(batch, progress.applied, encode(state_->marker));
 }
 
 Progress Database::progress() const {

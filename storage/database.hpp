@@ -82,9 +82,9 @@ class Database {
   Result<> scan(std::string_view prefix, std::string_view from, Revision at, Visitor visit) const;
   Result<> scan_journal(std::string_view prefix, std::string_view from, Visitor visit) const;
 
-  Result<> write(Batch batch, Revision revision);
+  Result<> write(const Batch& batch, Revision revision);
   /// Writes the last batch of a revision, once all its others are written.
-  Result<> finish(Batch batch, Progress progress);
+  Result<> finish(const Batch& batch, Progress progress);
 
   [[nodiscard]] Progress progress() const;
   [[nodiscard]] Horizon horizon() const;
@@ -96,7 +96,7 @@ class Database {
  private:
   struct State;
   explicit Database(std::unique_ptr<State> state);
-  Result<> store(Batch batch, Revision revision, std::string_view marker);
+  Result<> store(const Batch& batch, Revision revision, std::string_view marker);
 
   std::unique_ptr<State> state_;
 };
