@@ -3,6 +3,7 @@
 #include <caf/actor_system_config.hpp>
 
 #include "actors/interfaces.hpp"
+#include "actors/scheduler.hpp"
 
 namespace kith::actors {
 namespace {
@@ -11,8 +12,7 @@ namespace {
 constexpr std::int64_t messages_per_turn = 64;
 
 caf::actor_system_config& configure(caf::actor_system_config& config, std::size_t threads) {
-  // Work stealing polls: it is slow to wake, and uses CPU while idle.
-  config.set("scheduler.policy", caf::atom("sharing"));
+  use_scheduler(config);
   config.set("scheduler.max-threads", static_cast<std::int64_t>(threads));
   config.set("scheduler.max-throughput", messages_per_turn);
   return config;

@@ -3,6 +3,7 @@
 #include <caf/stateful_actor.hpp>
 
 #include "actors/interfaces.hpp"
+#include "actors/scheduler.hpp"
 #include "base/cancellation.hpp"
 #include "pipeline/reads.hpp"
 
@@ -11,6 +12,9 @@ namespace {
 
 using pipeline::Chunk;
 using pipeline::Plan;
+
+/// From this many objects on, a chunk is worth waking another thread for.
+constexpr std::size_t large_chunk = 512;
 
 /// What the workers of one request share. They keep it alive, and it them until they quit.
 class Request {
@@ -80,6 +84,8 @@ class Shell final : public pipeline::Worker::Port {
   }
 
   void send(Plan::Link to, Chunk objects) override {
+    std::optional<SmallMessages> small;
+    if (objects.size() < large_chunk) small.emplace();
     if (to.worker != Plan::caller) return post(to, Objects{to.port, std::move(objects)});
     const auto caller = static_cast<std::uint32_t>(node_.listeners.size() - 1);
     request_->deliver(std::move(objects), [self = request_->workers[index_], caller] {
@@ -88,8 +94,9 @@ class Shell final : public pipeline::Worker::Port {
   }
 
   void send_end(Plan::Link to) override {
-    if (to.worker != Plan::caller) return post(to, End{to.port});
-    request_->end({});
+    if (to.worker == Plan::caller) return request_->end({});
+    const SmallMessages small;
+    post(to, End{to.port});
   }
 
   void send_credits(Plan::Link to, std::size_t credits) override {
@@ -185,6 +192,7 @@ void Workers::run(std::shared_ptr<const Plan> plan, authz::Question question,
         runtime_.system().spawn<caf::lazy_init>(worker_actor, request, index));
   }
   request->abort_on(std::move(stop));
+  const SmallMessages small;
   // A worker starts with its first message, and all but these are sure to get one from an input.
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     if (!nodes[i].seeds.empty() || nodes[i].holds_user || nodes[i].cycle) {

@@ -3,10 +3,14 @@
 #include <future>
 
 #include "actors/interfaces.hpp"
+#include "actors/scheduler.hpp"
 #include "replication/sequencer.hpp"
 
 namespace kith::actors {
 namespace {
+
+/// From this size on, a record's partitions are worth more than one thread.
+constexpr std::size_t large_record_bytes = 4096;
 
 PartitionActor::behavior_type partition_actor(PartitionActor::pointer self,
                                               const graph::Replica* replica, PartitionId id) {
@@ -68,10 +72,15 @@ Result<> Partitions::apply(const std::vector<PartitionId>& partitions,
   if (partitions.empty()) return {};
   const auto join = std::make_shared<Join>(partitions.size());
   std::future<Result<>> outcome = join->done.get_future();
+  std::size_t bytes = 0;
+  for (const graph::Changes& changes : record->changes) bytes += changes.size_bytes();
+  std::optional<SmallMessages> small;
+  if (bytes < large_record_bytes) small.emplace();
   for (const PartitionId id : partitions) {
     caf::anon_send(actors_->by_id.at(raw(id)),
                    Apply{record, [join](Result<> result) { join->add(std::move(result)); }});
   }
+  small.reset();
   return outcome.get();
 }
 

@@ -8,6 +8,11 @@
 #include "cli/serve.hpp"
 #include "script/host.hpp"
 
+// Graph reads jump all over memory, and huge pages spare most of the address translations.
+extern "C" {
+const char* malloc_conf = "thp:always,metadata_thp:auto";
+}
+
 int main(int argc, char** argv) {
   using namespace kith;
   if (argc == 2 && std::string_view(argv[1]) == script::host_argument) return script::run_host();

@@ -18,20 +18,15 @@ constexpr std::size_t feed_page_entries = 1024;
 constexpr std::size_t feed_page_bytes = 512 * limits::kib;
 
 void select(std::span<const Neighbour> sorted, const ListQuery& query, ListQuery::Answer& answer) {
-  const auto list = std::ranges::equal_range(sorted, query.list(), {}, &Neighbour::list);
+  const auto list = std::ranges::equal_range(sorted, query.list(), {},
+                                             [](const Neighbour& far) { return far.list(); });
+  const auto node_of = [](const Neighbour& far) { return far.node; };
   if (query.only == NodeRef::none) {
     answer.resize(list.size());
-    std::ranges::transform(list, answer.begin(), &Neighbour::node);
-  } else if (std::ranges::binary_search(list, query.only, {}, &Neighbour::node)) {
+    std::ranges::transform(list, answer.begin(), node_of);
+  } else if (std::ranges::binary_search(list, query.only, {}, node_of)) {
     answer.push_back(query.only);
   }
-}
-
-bool take_name(const NamePage& page, std::size_t index, std::string& answer) {
-  if (index >= page.ends.size()) return false;
-  const std::size_t start = index == 0 ? 0 : page.ends[index - 1];
-  answer.assign(page.text, start, page.ends[index] - start);
-  return true;
 }
 
 Failure damaged(std::string_view what) {
@@ -59,18 +54,18 @@ Result<> LocalReader::read(const RefQuery& query, NodeRef& answer) const {
 Result<> LocalReader::read(const NameQuery& query, std::string& answer) const {
   const std::uint64_t index = counter_of(query.node) % NamePage::size;
   const std::pair key(store_, NodeRef{raw(query.node) - index});
-  const auto take = [&](const NamePage& page) { return take_name(page, index, answer); };
+  const auto take = [&](const NamePage& page) { return page.copy(index, answer); };
   if (caches_.names.visit(key, take)) return {};
 
-  NamePage page;
+  std::vector<std::string> ids;
   KITH_TRY(database_.scan(keys().names(query.node), keys().name(key.second), storage::newest,
                           [&](std::string_view /*key*/, std::string_view id) {
-                            page.text += id;
-                            page.ends.push_back(static_cast<std::uint32_t>(page.text.size()));
-                            return page.ends.size() < NamePage::size;
+                            ids.emplace_back(id);
+                            return ids.size() < NamePage::size;
                           }));
+  NamePage page(ids);
   if (!take(page)) return damaged(fmt::format("the name of node {:x}", raw(query.node)));
-  const std::size_t bytes = page.text.capacity() + page.ends.capacity() * sizeof(std::uint32_t);
+  const std::size_t bytes = page.bytes();
   caches_.names.put(key, std::move(page), bytes);
   return {};
 }

@@ -2,6 +2,17 @@
 
 namespace kith::graph {
 
+NamePage::NamePage(const std::vector<std::string>& ids) {
+  constexpr std::size_t length_bytes = 2;
+  for (const std::string& id : ids) width_ = std::max(width_, length_bytes + id.size());
+  slots_.reserve(ids.size() * width_);
+  for (const std::string& id : ids) {
+    const std::size_t start = slots_.size();
+    put_bytes(slots_, id);
+    slots_.resize(start + width_);
+  }
+}
+
 ReadCaches::ReadCaches(std::size_t budget_bytes, Revision applied)
     : adjacency(budget_bytes / 10 * 7),
       names(budget_bytes / 10),

@@ -35,11 +35,26 @@ struct Adjacency {
   bool hub = false;
 };
 
-/// The ids of consecutive refs.
-struct NamePage {
+/// The ids of consecutive refs, in slots of one width, so that finding one touches memory once.
+class NamePage {
+ public:
   static constexpr std::uint64_t size = 128;
-  std::string text{};
-  std::vector<std::uint32_t> ends{};
+
+  NamePage() = default;
+  explicit NamePage(const std::vector<std::string>& ids);
+
+  /// False if the page was read before that ref was given.
+  bool copy(std::size_t index, std::string& id) const {
+    if ((index + 1) * width_ > slots_.size()) return false;
+    id = ByteReader(std::string_view(slots_).substr(index * width_)).bytes();
+    return true;
+  }
+
+  [[nodiscard]] std::size_t bytes() const { return slots_.size(); }
+
+ private:
+  std::string slots_;
+  std::size_t width_ = 1;
 };
 
 /// Decoded data, shared by all of a node's partitions. Thread-safe. Nothing in it is ever stale: a
