@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "authz/models.hpp"
+#include "ingest/source_position.hpp"
 #include "project/deployment.hpp"
 #include "project/extraction_state.hpp"
 #include "views/kafka_sink.hpp"
@@ -34,6 +35,16 @@ void note_work(graph::Transaction& transaction, const Project& former, const Pro
   }
 }
 
+/// So that a topic that was made again, or whose records expired, can be read from its start.
+Result<> forget_removed_sources(graph::Transaction& transaction, const Project& next) {
+  KITH_ASSIGN(const auto positions, ingest::source_positions(transaction.view()));
+  for (const ingest::SourcePosition& position : positions) {
+    if (std::ranges::count(next.sources, position.topic, &project::Source::topic) > 0) continue;
+    transaction.put(position.key(), std::nullopt);
+  }
+  return {};
+}
+
 Task<Result<Deployed>> try_project(const graph::Backend& backend, const std::string& store_id,
                                    const project::Compiled& compiled) {
   KITH_CO_ASSIGN(const graph::Snapshot snapshot, backend.replica.snapshot(store_id));
@@ -51,6 +62,7 @@ Task<Result<Deployed>> try_project(const graph::Backend& backend, const std::str
   if (std::string stored = project::encode(compiled.project); stored != snapshot.store().project) {
     transaction.put(graph::CatalogKey{graph::Section::project}, std::move(stored));
     note_work(transaction, former.project(), compiled.project);
+    KITH_CO_TRY(forget_removed_sources(transaction, compiled.project));
   }
   KITH_CO_ASSIGN(deployed.revision, co_await backend.commit(transaction));
   co_return deployed;

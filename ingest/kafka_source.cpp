@@ -109,6 +109,9 @@ class Follower {
 
   /// The former positions are among what the write read, so two readers cannot both apply a record.
   Result<> put(graph::Transaction& transaction, const Positions& moved) const {
+    if (!deployment_.governs(transaction.view())) {
+      return fail(ErrorKind::cancelled, "the project has changed");
+    }
     for (const auto& [partition, position] : moved) {
       KITH_ASSIGN(const auto stored, transaction.catalog(position.key()));
       const auto known = positions_.find(partition);

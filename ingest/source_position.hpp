@@ -25,7 +25,7 @@ struct SourcePosition {
   friend bool operator==(const SourcePosition&, const SourcePosition&) = default;
 };
 
-/// Of every topic that the store has read, by topic and partition.
+/// Of the store's sources, by topic and partition.
 [[nodiscard]] Result<std::vector<SourcePosition>> source_positions(const graph::Snapshot& snapshot);
 
 }  // namespace kith::ingest

@@ -18,6 +18,10 @@ class Deployment {
   [[nodiscard]] const std::string& store_name() const { return store_name_; }
   [[nodiscard]] const Project& project() const { return project_; }
 
+  [[nodiscard]] bool governs(const graph::Snapshot& snapshot) const {
+    return snapshot.store().project == stored_;
+  }
+
   /// The latest state of the store. It is a `conflict` if that has another project by now.
   [[nodiscard]] Result<graph::Snapshot> snapshot(const graph::Replica& replica) const;
 

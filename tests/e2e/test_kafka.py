@@ -220,3 +220,18 @@ def test_kills_in_mid_stream_lose_nothing_and_apply_nothing_twice(streams, broke
         assert file_age >= before[0], record
         assert folder_age >= before[1], record
         newest[record.key] = (file_age, folder_age)
+
+
+def test_a_source_that_is_removed_and_added_again_reads_from_the_start(streams):
+    streams.create_topics()
+    streams.apply()
+    streams.send(event("folder:f", name="From Kafka"))
+    eventually_equal(lambda: streams.count("applied"), 1)
+
+    streams.store.apply(drive_files())
+    assert streams.store.sources() == []
+    streams.store.publish(event("folder:f", name="By hand"), event("file:a", folder="f"))
+    assert streams.store.derived("file:a")["path"] == "By hand"
+
+    streams.apply()
+    eventually_equal(streams.paths, {"a": "From Kafka"})
