@@ -35,8 +35,15 @@ class Request {
   }
 
   void deliver(Chunk objects, std::function<void()> taken) {
-    const std::lock_guard lock(mutex_);
-    if (receiver_) receiver_->on_chunk(std::move(objects), std::move(taken));
+    std::unique_lock lock(mutex_);
+    if (outcome_) return;
+    // Not under the lock, as the receiver may stop the request; its end then waits for this call.
+    delivering_ = true;
+    lock.unlock();
+    receiver_->on_chunk(std::move(objects), std::move(taken));
+    lock.lock();
+    delivering_ = false;
+    if (outcome_) report(lock);
   }
 
   /// Only the first call counts. A failure has every worker quit without sending its end, so that
@@ -45,8 +52,10 @@ class Request {
     if (!outcome && aborted.request_stop()) {
       for (const WorkerActor& worker : workers) caf::anon_send(worker, Wake{});
     }
-    const std::lock_guard lock(mutex_);
-    if (receiver_) std::exchange(receiver_, nullptr)->on_end(std::move(outcome));
+    std::unique_lock lock(mutex_);
+    if (outcome_) return;
+    outcome_ = std::move(outcome);
+    if (!delivering_) report(lock);
   }
 
   Runtime& runtime;
@@ -59,8 +68,14 @@ class Request {
   std::stop_source aborted;
 
  private:
-  /// Recursive, since a receiver may stop the request from inside a call.
-  std::recursive_mutex mutex_;
+  void report(std::unique_lock<std::mutex>& lock) {
+    lock.unlock();
+    std::exchange(receiver_, nullptr)->on_end(*outcome_);
+  }
+
+  std::mutex mutex_;
+  bool delivering_ = false;
+  std::optional<Result<>> outcome_;
   std::shared_ptr<pipeline::Receiver> receiver_;
   std::optional<std::stop_callback<std::function<void()>>> on_stop_;
 };

@@ -9,9 +9,7 @@ kith_library(cli
   PUBLIC kith_server
   PRIVATE kith_kafka kith_project CLI11::CLI11 PkgConfig::tomlplusplus)
 
-# Optimising CLI11 takes far longer than it could ever save.
 set_source_files_properties(arguments.cpp PROPERTIES
-  COMPILE_OPTIONS -O0
   COMPILE_DEFINITIONS KITH_VERSION="${PROJECT_VERSION}")
 
 add_executable(kith main.cpp)

@@ -114,7 +114,12 @@ Result<> Replica::publish(storage::Progress progress, std::span<const Changes> c
   KITH_TRY(database_->finish(batch, progress));
 
   std::optional<Stores> stores;
+  std::vector<std::shared_ptr<Activity>> deleted;
   for (const Changes& store_changes : changes) {
+    // A store's own entry is written once, and erased once.
+    if (touches(store_changes, {Section::store}) && by_number_.contains(store_changes.store)) {
+      deleted.push_back(by_number_.at(store_changes.store)->activity);
+    }
     if (touches(store_changes,
                 {Section::store, Section::symbol, Section::latest_model, Section::project})) {
       if (!stores) stores = *head_.stores;
@@ -141,6 +146,7 @@ Result<> Replica::publish(storage::Progress progress, std::span<const Changes> c
       activity.views.raise(revision);
     }
   }
+  for (const auto& activity : deleted) activity->views.raise(revision);
   applied_.raise(revision);
   return {};
 }

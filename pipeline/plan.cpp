@@ -65,6 +65,50 @@ bool prune(Nodes& nodes, Index root, UserKind user) {
   return fruitful[root];
 }
 
+constexpr std::uint32_t infinite = UINT32_MAX;
+
+/// For each node that `root` needs, the most reads between the user and it.
+std::vector<std::uint32_t> weigh(const Nodes& nodes, Index root) {
+  std::vector<std::uint32_t> weights(nodes.size(), infinite);
+  for (const auto& component : components_from(root, arrows_of(nodes))) {
+    // A node in a cycle has an input that is not weighed yet, and so stays infinite.
+    for (const Index i : component) {
+      std::uint32_t weight = 0;
+      for (const Input& input : nodes[i].inputs) {
+        const std::uint32_t before = is_seed(input) ? 0 : weights[input.node];
+        const bool read = input.kind != Input::Kind::computed && before != infinite;
+        weight = std::max(weight, before + (read ? 1 : 0));
+      }
+      weights[i] = weight;
+    }
+  }
+  return weights;
+}
+
+/// For each node, the operands that Check tests.
+using Checks = std::vector<std::vector<Index>>;
+
+/// An intersection must enumerate its heaviest operand. Testing those objects against a lighter
+/// one takes a few reads each, while all that the lighter one holds can be far more than the
+/// answer. One of weight 1 is just the user's own tuples, and is enumerated too.
+Checks test_light_operands(Nodes& nodes, Index root) {
+  const std::vector<std::uint32_t> weights = weigh(nodes, root);
+  const auto weight_of = [&](const Input& input) { return weights[input.node]; };
+  Checks checks(nodes.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    if (nodes[i].op != Operator::all) continue;
+    std::vector<Input>& operands = nodes[i].inputs;
+    std::ranges::stable_sort(operands, std::greater(), weight_of);
+    const std::uint32_t heaviest = weight_of(operands.front());
+    std::erase_if(operands, [&](const Input& operand) {
+      const bool light = weight_of(operand) > 1 && weight_of(operand) < heaviest;
+      if (light) checks[i].push_back(operand.node);
+      return light;
+    });
+  }
+  return checks;
+}
+
 /// Takes out the subtracted sides that cannot be known whole before they are needed: those in a
 /// cycle with their exclusion, and those that depend on one. True if `root` then finds too much.
 bool loosen(Nodes& nodes, Index root) {
@@ -98,7 +142,7 @@ void connect(Plan& plan, Plan::Index from, Plan::Index to, std::optional<Plan::S
 }
 
 /// A node is in a cycle if its inputs lead back to it; the last node is the root.
-Plan lay_out(const Nodes& nodes, Index root, UserKind user) {
+Plan lay_out(const Nodes& nodes, const Checks& checks, Index root, UserKind user) {
   const Arrows arrows = arrows_of(nodes);
   Plan plan;
   std::vector<Index> sources;
@@ -116,6 +160,7 @@ Plan lay_out(const Nodes& nodes, Index root, UserKind user) {
       plan.nodes.push_back({.op = nodes[i].op,
                             .type = nodes[i].type,
                             .holds_user = holds(nodes[i], user),
+                            .checks = checks[i],
                             .cycle = cycle});
     }
   }
@@ -138,11 +183,12 @@ Plan lay_out(const Nodes& nodes, Index root, UserKind user) {
 Plan make_plan(const RelationGraph& graph, RelationGraph::Index relation, UserKind user) {
   Nodes nodes = graph.nodes();
   if (!prune(nodes, relation, user)) return {};
+  const Checks checks = test_light_operands(nodes, relation);
   const bool candidates = loosen(nodes, relation);
-  Plan plan = lay_out(nodes, relation, user);
+  Plan plan = lay_out(nodes, checks, relation, user);
   if (candidates) {
     const auto root = static_cast<Plan::Index>(plan.nodes.size() - 1);
-    plan.nodes.push_back({.type = nodes[relation].type, .verifies = true});
+    plan.nodes.push_back({.type = nodes[relation].type, .checks = {relation}});
     connect(plan, root, root + 1, std::nullopt);
   }
   plan.nodes.back().listeners.push_back({Plan::caller});

@@ -56,9 +56,10 @@ struct Plan {
     std::vector<Link> listeners{};
     /// The user is a userset of this relation, so its own object is found from the start.
     bool holds_user = false;
-    /// Its input is only candidates, which Check decides. That is needed where a model recurses
-    /// through `but not`, as there a subtracted side can never be complete first.
-    bool verifies = false;
+    /// If there are any, its first input brings only candidates, which count if Check finds them in
+    /// all of these. They are an intersection's light operands; or, in a last node of its own, the
+    /// relation of a model that recurses through `but not`.
+    std::vector<RelationGraph::Index> checks{};
     std::optional<Index> cycle{};
   };
 

@@ -6,7 +6,15 @@ namespace kith::pipeline {
 
 Task<Result<Chunk>> perform(const Read& read, const Plan::Node& node,
                             const authz::Question& question, const std::stop_token& stop) {
-  if (!read.step) co_return co_await authz::check(question, read.objects, stop);
+  if (!read.step) {
+    Chunk kept = read.objects;
+    authz::Question operand = question;
+    for (const RelationGraph::Index relation : node.checks) {
+      operand.relation = relation;
+      KITH_CO_ASSIGN(kept, co_await authz::check(operand, kept, stop));
+    }
+    co_return kept;
+  }
 
   std::vector<graph::ListQuery> queries;
   queries.reserve(read.objects.size());

@@ -7,7 +7,7 @@
 namespace kith::pipeline {
 
 /// Does a worker's read, as one batch: follows its step back from every object, or else keeps the
-/// objects that Check allows.
+/// objects that pass the node's checks.
 Task<Result<Chunk>> perform(const Read& read, const Plan::Node& node,
                             const authz::Question& question, const std::stop_token& stop);
 

@@ -83,7 +83,7 @@ void Worker::take_next() {
     port_.send_credits(node_.inputs[*next.input].from,
                        std::exchange(inputs_[*next.input].owed_credits, 0));
   }
-  if (next.step || node_.verifies) {
+  if (next.step || (next.input == 0 && !node_.checks.empty())) {
     ++reading_;
     port_.read(std::move(next));
   } else {

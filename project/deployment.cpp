@@ -16,8 +16,7 @@ Result<Deployment> Deployment::of(const graph::Store& store) {
 
 Result<graph::Snapshot> Deployment::snapshot(const graph::Replica& replica) const {
   KITH_ASSIGN(graph::Snapshot latest, replica.snapshot(store_id_));
-  if (!governs(latest))
-    return fail(ErrorKind::conflict, "the project has changed");
+  if (!governs(latest)) return fail(ErrorKind::conflict, "the project has changed");
   return latest;
 }
 

@@ -25,6 +25,7 @@ class Reader final : public pipeline::Receiver {
   explicit Reader(std::size_t appetite) : appetite_(appetite) {}
 
   void on_chunk(pipeline::Chunk /*objects*/, std::function<void()> taken) override {
+    stop_on_chunk.request_stop();
     const std::lock_guard lock(mutex_);
     EXPECT_FALSE(ended_);
     if (++chunks <= appetite_) return taken();
@@ -46,6 +47,7 @@ class Reader final : public pipeline::Receiver {
   Result<> outcome() { return outcome_.get_future().get(); }
 
   std::atomic<std::size_t> chunks = 0;
+  std::stop_source stop_on_chunk;
 
  private:
   std::mutex mutex_;
@@ -117,6 +119,14 @@ TEST_P(Shutdown, NeverReadOrReadAPart) {
     EXPECT_EQ(reader->chunks, appetite + buffer);
     reader->drain();
   }
+}
+
+TEST_P(Shutdown, AReaderThatCancelsGetsItsEndAfterThatChunk) {
+  const auto reader = std::make_shared<Reader>(SIZE_MAX);
+  lister.stream(store.question("doc", "viewer", "user:ann"), reader,
+                reader->stop_on_chunk.get_token());
+  EXPECT_EQ(error_of(reader->outcome()).kind, ErrorKind::cancelled);
+  EXPECT_EQ(reader->chunks, 1U);
 }
 
 TEST_P(Shutdown, CancelledBeforeItStarts) {

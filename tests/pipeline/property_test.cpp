@@ -159,7 +159,11 @@ class Trial {
     seen_["granted to a userset"] += !user.relation.empty();
     seen_["granted to a wildcard"] += user.object.id == "*";
     seen_["granted from a cycle"] += !plan.cycles.empty();
-    seen_["granted by verifying"] += plan.nodes.back().verifies;
+    seen_["granted by verifying"] +=
+        plan.nodes.back().op == Operator::any && !plan.nodes.back().checks.empty();
+    seen_["granted by testing an operand"] += std::ranges::any_of(plan.nodes, [](const auto& node) {
+      return node.op == Operator::all && !node.checks.empty();
+    });
     seen_["exclusion in a cycle"] += in_cycle(Operator::but_not);
     seen_["intersection in a cycle"] += in_cycle(Operator::all);
   }

@@ -194,13 +194,26 @@ TEST(Plan, EachCycleIsCountedApart) {
 
 TEST(Plan, OnlyRecursionThroughASubtractedSideNeedsCheck) {
   const auto verifies = [](const std::string& viewer) {
-    return plan_of({"a: [user]", "b: [user] but not (a or b from parent)", viewer})
-        .nodes.back()
-        .verifies;
+    return !plan_of({"a: [user]", "b: [user] but not (a or b from parent)", viewer})
+                .nodes.back()
+                .checks.empty();
   };
   EXPECT_FALSE(verifies("viewer: ([user] or viewer from parent) but not a"));
   EXPECT_TRUE(verifies("viewer: [user] but not (a or viewer from parent)"));
   EXPECT_TRUE(verifies("viewer: a but not b"));
+}
+
+TEST(Plan, AnIntersectionTestsItsLightOperandsAndEnumeratesTheRest) {
+  const auto inputs_and_checks = [](const std::string& viewer) {
+    const Plan plan = plan_of({"one: [user]", "two: one from parent", "three: two from parent",
+                               "endless: [user] or endless from parent", viewer});
+    return std::pair(plan.nodes.back().inputs.size(), plan.nodes.back().checks.size());
+  };
+  using Counts = std::pair<std::size_t, std::size_t>;
+  EXPECT_EQ(inputs_and_checks("viewer: two and endless"), Counts(1, 1));
+  EXPECT_EQ(inputs_and_checks("viewer: one and two and three"), Counts(2, 1));
+  EXPECT_EQ(inputs_and_checks("viewer: two and (one from parent)"), Counts(2, 0));
+  EXPECT_EQ(inputs_and_checks("viewer: endless and (endless from parent)"), Counts(2, 0));
 }
 
 TEST(Components, ComeAfterThoseTheyPointToHoweverLongTheChain) {
