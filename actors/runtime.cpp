@@ -9,7 +9,7 @@ namespace kith::actors {
 namespace {
 
 /// An actor with a full mailbox lets others run after this many messages.
-constexpr std::int64_t messages_per_turn = 64;
+constexpr std::int64_t messages_per_turn = 16;
 
 caf::actor_system_config& configure(caf::actor_system_config& config, std::size_t threads) {
   use_scheduler(config);

@@ -5,8 +5,8 @@
 #include "base/spawner.hpp"
 
 namespace caf {
-class actor_system;
-}
+class actor_system;  // NOLINT(readability-identifier-naming)
+}  // namespace caf
 
 namespace kith::actors {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 namespace caf {
-class actor_system_config;
-}
+class actor_system_config;  // NOLINT(readability-identifier-naming)
+}  // namespace caf
 
 /// CAF's work-sharing scheduler, with one addition. Its work stealing polls, which is slow to wake
 /// and uses CPU while idle; its work sharing wakes a thread for every actor that gets a message,

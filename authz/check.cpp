@@ -5,6 +5,7 @@
 #include "authz/equations.hpp"
 #include "authz/models.hpp"
 #include "base/cancellation.hpp"
+#include "base/yield.hpp"
 
 namespace kith::authz {
 namespace {
@@ -17,6 +18,7 @@ using Operator = RelationGraph::Operator;
 constexpr std::size_t usual_goals = 56;
 constexpr std::size_t usual_reads = 16;
 constexpr std::size_t batch_reads = 1024;
+constexpr std::size_t reads_per_turn = 1024;
 
 /// Turns relations of objects into equations, as far as the reads so far allow.
 class Search {
@@ -127,13 +129,20 @@ class Search {
 Task<Result<std::vector<NodeRef>>> check(const Question& question, std::span<const NodeRef> objects,
                                          const std::stop_token& stop) {
   Search search(question, objects);
-  while (!search.decided()) {
+  for (std::size_t reads = 0; !search.decided();) {
+    if (reads >= reads_per_turn) {
+      reads = 0;
+      co_await Yield();
+    }
     KITH_CO_TRY(still_wanted(stop));
     const auto& queries = search.next_reads();
     if (!queries.empty()) {
       KITH_CO_ASSIGN(const auto answers, co_await question.snapshot.read(queries));
       search.take(answers);
-    } else if (!search.decide_loops()) {
+      reads += queries.size();
+    } else if (search.decide_loops()) {
+      reads = reads_per_turn;
+    } else {
       break;
     }
   }

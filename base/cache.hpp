@@ -2,8 +2,11 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include <algorithm>
 #include <array>
 #include <mutex>
+#include <optional>
+#include <utility>
 
 namespace kith {
 
@@ -49,15 +52,20 @@ class Cache {
     put_if(key, std::move(item), heap_bytes, [] { return true; });
   }
 
-  /// Drops the item unless `keep(item)`.
-  template <class Keep>
-  void erase_unless(const Key& key, const Keep& keep) {
+  /// Calls `change(item)` if there is one. That gives its new `heap_bytes`, or nothing to drop it.
+  template <class Change>
+  void update(const Key& key, const Change& change) {
     Shard& shard = shard_of(absl::Hash<Key>{}(key));
     const std::lock_guard lock(shard.mutex);
     const auto found = shard.entries.find(key);
-    if (found == shard.entries.end() || keep(std::as_const(found->second.item))) return;
-    shard.bytes -= found->second.bytes;
-    shard.entries.erase(found);
+    if (found == shard.entries.end()) return;
+    Entry& entry = found->second;
+    const std::optional<std::size_t> heap_bytes = change(entry.item);
+    shard.bytes -= entry.bytes;
+    if (!heap_bytes) return shard.entries.erase(found);
+    entry.bytes = static_cast<std::uint32_t>(*heap_bytes + slot_bytes);
+    shard.bytes += entry.bytes;
+    if (shard.bytes > shard_budget_) shrink(shard, shard_budget_ / 8 * 7);
   }
 
  private:

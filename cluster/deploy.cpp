@@ -15,24 +15,27 @@ namespace {
 using project::Conf;
 using project::Project;
 
-void note_work(graph::Transaction& transaction, const Project& former, const Project& next) {
+/// True if some type's documents must be extracted again.
+bool note_work(graph::Transaction& transaction, const Project& former, const Project& next) {
+  std::vector<std::string> to_extract;
   for (const Conf& conf : next.confs) {
     const Conf* old = former.find(conf.type);
     if (old != nullptr && old->script.text == conf.script.text) continue;
     views::request_rebuild(transaction, conf.type);
-    if (conf.shape.extracts || (old != nullptr && old->shape.extracts)) {
-      project::request_extraction(transaction, conf.type);
-    }
+    if (conf.shape.extracts || (old != nullptr && old->shape.extracts))
+      to_extract.push_back(conf.type);
   }
   for (const Conf& old : former.confs) {
     if (next.find(old.type) != nullptr) continue;
     transaction.put(views::ViewState::key(old.type), std::nullopt);
-    if (old.shape.extracts) project::request_extraction(transaction, old.type);
+    if (old.shape.extracts) to_extract.push_back(old.type);
   }
+  for (const std::string& type : to_extract) project::request_extraction(transaction, type);
   for (const project::Sink& old : former.sinks) {
     if (std::ranges::count(next.sinks, old) == 0)
       transaction.put(views::sink_key(old), std::nullopt);
   }
+  return !to_extract.empty();
 }
 
 /// So that a topic that was made again, or whose records expired, can be read from its start.
@@ -52,17 +55,19 @@ Task<Result<Deployed>> try_project(const graph::Backend& backend, const std::str
   graph::Transaction transaction(snapshot);
   transaction.rely_on({graph::Section::project});
 
+  bool extracts = false;
+  if (std::string stored = project::encode(compiled.project); stored != snapshot.store().project) {
+    transaction.put(graph::CatalogKey{graph::Section::project}, std::move(stored));
+    extracts = note_work(transaction, former.project(), compiled.project);
+    KITH_CO_TRY(forget_removed_sources(transaction, compiled.project));
+  }
   Deployed deployed{.model_id = snapshot.store().latest_model_id};
   if (compiled.model) {
     KITH_CO_ASSIGN(const bool same, authz::is_latest_model(transaction, *compiled.model));
     if (!same) {
       KITH_CO_ASSIGN(deployed.model_id, authz::add_model(transaction, *compiled.model));
+      KITH_CO_TRY(project::hold_back_model(transaction, deployed.model_id, extracts));
     }
-  }
-  if (std::string stored = project::encode(compiled.project); stored != snapshot.store().project) {
-    transaction.put(graph::CatalogKey{graph::Section::project}, std::move(stored));
-    note_work(transaction, former.project(), compiled.project);
-    KITH_CO_TRY(forget_removed_sources(transaction, compiled.project));
   }
   KITH_CO_ASSIGN(deployed.revision, co_await backend.commit(transaction));
   co_return deployed;
@@ -74,6 +79,8 @@ Task<Result<Deployed>> try_model(const graph::Backend& backend, const std::strin
   graph::Transaction transaction(snapshot);
   Deployed deployed;
   KITH_CO_ASSIGN(deployed.model_id, authz::add_model(transaction, model));
+  transaction.rely_on({graph::Section::project});
+  KITH_CO_TRY(project::hold_back_model(transaction, deployed.model_id, false));
   KITH_CO_ASSIGN(deployed.revision, co_await backend.commit(transaction));
   co_return deployed;
 }

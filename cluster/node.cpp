@@ -11,8 +11,7 @@
 namespace kith::cluster {
 namespace {
 
-/// More threads than cores, so that a long batch or a wait for the disk does not hold up a list.
-std::size_t actor_threads() { return std::thread::hardware_concurrency() + 2; }
+std::size_t cores() { return std::max(std::thread::hardware_concurrency(), 1U); }
 
 std::jthread start_retention(graph::Replica& replica, replication::Log& log,
                              std::chrono::milliseconds period) {
@@ -33,7 +32,8 @@ struct Node::Parts {
         std::unique_ptr<graph::Replica> opened)
       : folder(std::move(locked)),
         replica(std::move(opened)),
-        runtime(actor_threads()),
+        write_runtime(cores()),
+        runtime(cores() + 2),
         scripts(settings.scripts),
         workers(runtime, settings.pipeline),
         models(settings.memory_bytes / 32),
@@ -41,6 +41,9 @@ struct Node::Parts {
 
   std::unique_ptr<storage::DataFolder> folder;
   std::unique_ptr<graph::Replica> replica;
+  /// Apart, so that neither a stalled disk holds up lists, nor long lists writes.
+  actors::Runtime write_runtime;
+  /// More threads than cores, so that a walk task or a batch of events does not hold up a list.
   actors::Runtime runtime;
   script::Pool scripts;
   actors::Workers workers;
@@ -67,8 +70,8 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
   KITH_ASSIGN(auto replica, graph::Replica::open(folder->database_path(), folder->partitions(),
                                                  settings.memory_bytes / 8 * 5));
   auto parts = std::make_unique<Parts>(settings, std::move(folder), std::move(replica));
-  KITH_ASSIGN(parts->write_path, WritePath::open(std::move(log), *parts->replica, parts->runtime,
-                                                 settings.on_failure));
+  KITH_ASSIGN(parts->write_path, WritePath::open(std::move(log), *parts->replica,
+                                                 parts->write_runtime, settings.on_failure));
 
   const graph::Backend backend{*parts->replica, parts->write_path->committer()};
   parts->ingester.emplace(backend, parts->scripts);

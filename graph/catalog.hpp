@@ -17,6 +17,8 @@ enum class Section : char {
   symbol = 'Y',
   model = 'M',
   latest_model = 'L',
+  /// The first model that came with an `extract` which has not yet run on all stored documents.
+  unready_model = 'U',
   project = 'P',
   ref_count = 'N',
   source = 'O',

@@ -11,8 +11,6 @@ namespace {
 
 using storage::Keys;
 
-/// A node with more edges than this in one direction is a hub.
-constexpr std::size_t hub_edges = 256;
 constexpr std::size_t journal_page_changes = 2048;
 constexpr std::size_t feed_page_entries = 1024;
 constexpr std::size_t feed_page_bytes = 512 * limits::kib;
@@ -92,8 +90,10 @@ Result<bool> LocalReader::with_all_edges(const AdjacencyKey& key, const Use& use
   };
   if (caches_.adjacency.visit(key, take)) return !hub;
 
-  KITH_ASSIGN(auto all, scan_edges(key.node, keys().edges(key.node, key.direction), hub_edges + 1));
-  Adjacency adjacency = all.size() > hub_edges ? Adjacency{.hub = true} : Adjacency{std::move(all)};
+  KITH_ASSIGN(auto all, scan_edges(key.node, keys().edges(key.node, key.direction),
+                                   Adjacency::hub_edges + 1));
+  Adjacency adjacency =
+      all.size() > Adjacency::hub_edges ? Adjacency{.hub = true} : Adjacency{std::move(all)};
   take(adjacency);
   caches_.remember(key, std::move(adjacency), at_);
   return !hub;

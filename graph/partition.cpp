@@ -10,16 +10,38 @@
 
 namespace kith::graph {
 
+/// A claim that was added to a cached list, or withdrawn from it.
+struct Partition::Patch {
+  AdjacencyKey key;
+  Neighbour far;
+  bool claimed;
+};
+
 Result<> Partition::apply(Revision revision, std::span<const Changes> changes) {
   storage::Batch batch;
+  std::vector<Patch> patches;
   for (const Changes& store_changes : changes) {
-    add_graph(batch, revision, store_changes);
+    add_graph(batch, patches, revision, store_changes);
     KITH_TRY(add_derived(batch, revision, store_changes));
   }
-  return database_.write(batch, revision);
+  KITH_TRY(database_.write(batch, revision));
+
+  for (const auto& [key, far, claimed] : patches) {
+    bool exists = claimed;
+    if (!claimed) {
+      const std::string claims = storage::Keys(key.store).edge(key.node, key.direction, far);
+      KITH_TRY(database_.scan(claims, claims, storage::newest, [&](auto /*key*/, auto /*value*/) {
+        exists = true;
+        return false;
+      }));
+    }
+    caches_.patch(key, far, exists, revision);
+  }
+  return {};
 }
 
-void Partition::add_graph(storage::Batch& batch, Revision revision, const Changes& changes) {
+void Partition::add_graph(storage::Batch& batch, std::vector<Patch>& patches, Revision revision,
+                          const Changes& changes) {
   const storage::Keys keys(changes.store);
   for (const auto& [node, id] : changes.names) {
     if (!holds(node)) continue;
@@ -35,7 +57,8 @@ void Partition::add_graph(storage::Batch& batch, Revision revision, const Change
       const NodeRef node = claim.edge.near(direction);
       if (!holds(node)) continue;
       const Neighbour far = claim.edge.far(direction);
-      caches_.forget({node, far.list(), changes.store, direction}, revision);
+      const AdjacencyKey list{node, far.list(), changes.store, direction};
+      if (caches_.will_change(list, revision)) patches.push_back({list, far, payload.has_value()});
       batch.put(keys.claim(node, direction, {far, claim.claimant}), payload);
       if (direction == Direction::out) journal.edges.push_back(claim.edge);
     }

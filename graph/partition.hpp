@@ -21,9 +21,12 @@ class Partition {
   Result<> apply(Revision revision, std::span<const Changes> changes);
 
  private:
+  struct Patch;
+
   [[nodiscard]] bool holds(NodeRef node) const { return partition_of(node) == id_; }
 
-  void add_graph(storage::Batch& batch, Revision revision, const Changes& changes);
+  void add_graph(storage::Batch& batch, std::vector<Patch>& patches, Revision revision,
+                 const Changes& changes);
   Result<> add_derived(storage::Batch& batch, Revision revision, const Changes& changes) const;
 
   PartitionId id_;

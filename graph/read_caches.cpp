@@ -1,6 +1,18 @@
 #include "graph/read_caches.hpp"
 
+#include <algorithm>
+
 namespace kith::graph {
+namespace {
+
+/// A longer list is dropped when it changes: moving its entries would hold up the write.
+constexpr std::size_t patched_edges = 16384;
+
+std::size_t bytes_of(const Adjacency& adjacency) {
+  return adjacency.neighbours.capacity() * sizeof(Neighbour);
+}
+
+}  // namespace
 
 NamePage::NamePage(const std::vector<std::string>& ids) {
   constexpr std::size_t length_bytes = 2;
@@ -29,18 +41,40 @@ void ReadCaches::remember(const AdjacencyKey& key, Adjacency read, Revision at) 
   const std::atomic<Revision>& changed = last_change(key);
   read.since = changed;
   read.neighbours.shrink_to_fit();
-  const std::size_t bytes = read.neighbours.size() * sizeof(Neighbour);
+  const std::size_t bytes = bytes_of(read);
   const bool hub = read.hub;
-  // Tested under the lock that `forget` takes after its own store: either this sees the change,
-  // or `forget` sees the entry.
+  // Tested under the lock that `will_change` takes after its own store: either this sees the
+  // change, or that sees the entry.
   adjacency.put_if(key, std::move(read), bytes, [&] { return hub || changed <= at; });
 }
 
-void ReadCaches::forget(AdjacencyKey key, Revision revision) {
+bool ReadCaches::will_change(AdjacencyKey key, Revision revision) {
+  bool held = false;
   for (const std::uint64_t list : {key.list, std::uint64_t{0}}) {
     key.list = list;
     last_change(key) = revision;
-    adjacency.erase_unless(key, [](const Adjacency& cached) { return cached.hub; });
+    adjacency.update(key, [&](const Adjacency& cached) {
+      held = held || !cached.hub;
+      return std::optional(bytes_of(cached));
+    });
+  }
+  return held;
+}
+
+void ReadCaches::patch(AdjacencyKey key, Neighbour far, bool exists, Revision revision) {
+  for (const std::uint64_t list : {key.list, std::uint64_t{0}}) {
+    key.list = list;
+    adjacency.update(key, [&](Adjacency& cached) -> std::optional<std::size_t> {
+      if (cached.hub) return 0;
+      std::vector<Neighbour>& sorted = cached.neighbours;
+      if (sorted.size() >= (list == 0 ? Adjacency::hub_edges : patched_edges)) return std::nullopt;
+      const auto place = std::ranges::lower_bound(sorted, far);
+      if (exists != (place != sorted.end() && *place == far)) {
+        cached.since = revision;
+        exists ? sorted.insert(place, far) : sorted.erase(place);
+      }
+      return bytes_of(cached);
+    });
   }
 }
 

@@ -26,6 +26,9 @@ struct AdjacencyKey {
 };
 
 struct Adjacency {
+  /// A node with more edges than this in one direction is a hub.
+  static constexpr std::size_t hub_edges = 256;
+
   /// Sorted, each once.
   std::vector<Neighbour> neighbours{};
   /// It is right from this revision up to the latest.
@@ -58,7 +61,7 @@ class NamePage {
 };
 
 /// Decoded data, shared by all of a node's partitions. Thread-safe. Nothing in it is ever stale: a
-/// partition forgets an edge's lists before it stores a change to them.
+/// partition brings an edge's lists up to date before the revision that changes it is published.
 class ReadCaches {
  public:
   /// Nothing changes at or before `applied` any more.
@@ -67,8 +70,11 @@ class ReadCaches {
   /// Keeps what was read at `at`, unless it may have changed since.
   void remember(const AdjacencyKey& key, Adjacency read, Revision at);
 
-  /// `key` names the list that is about to change.
-  void forget(AdjacencyKey key, Revision revision);
+  /// Called before a change to the list that `key` names is stored. True if something holds that
+  /// list, and then `patch` must follow once the change is stored.
+  bool will_change(AdjacencyKey key, Revision revision);
+  /// Reading the list again instead would step over every edge that it has lately lost.
+  void patch(AdjacencyKey key, Neighbour far, bool exists, Revision revision);
 
   Cache<AdjacencyKey, Adjacency> adjacency;
   /// By store and first ref.

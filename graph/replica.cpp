@@ -87,6 +87,7 @@ Result<> Replica::reload(StoreNumber number, Revision at, Stores& stores) {
   KITH_ASSIGN(const auto record, catalog(number, CatalogKey{Section::store}, at));
   if (!record) return {};
   KITH_ASSIGN(const auto model_id, catalog(number, CatalogKey{Section::latest_model}, at));
+  KITH_ASSIGN(const auto unready_id, catalog(number, CatalogKey{Section::unready_model}, at));
   KITH_ASSIGN(const auto project, catalog(number, CatalogKey{Section::project}, at));
   KITH_ASSIGN(auto symbols, catalog(number, Section::symbol, at));
   std::vector<std::string> texts;
@@ -96,6 +97,7 @@ Result<> Replica::reload(StoreNumber number, Revision at, Stores& stores) {
   store.record = StoreRecord::decode(*record);
   store.symbols = Symbols(std::move(texts));
   store.latest_model_id = model_id.value_or("");
+  store.unready_model_id = unready_id.value_or("");
   store.project = project.value_or("");
   const auto shared = std::make_shared<const Store>(std::move(store));
   stores[shared->record.id] = by_number_[number] = shared;
@@ -120,8 +122,8 @@ Result<> Replica::publish(storage::Progress progress, std::span<const Changes> c
     if (touches(store_changes, {Section::store}) && by_number_.contains(store_changes.store)) {
       deleted.push_back(by_number_.at(store_changes.store)->activity);
     }
-    if (touches(store_changes,
-                {Section::store, Section::symbol, Section::latest_model, Section::project})) {
+    if (touches(store_changes, {Section::store, Section::symbol, Section::latest_model,
+                                Section::unready_model, Section::project})) {
       if (!stores) stores = *head_.stores;
       KITH_TRY(reload(store_changes.store, revision, *stores));
     }

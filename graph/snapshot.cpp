@@ -28,6 +28,17 @@ std::optional<PartitionId> home_of(const Query& query, std::size_t partitions) {
   }
 }
 
+template <class Answer>
+std::size_t document_bytes(const Answer& answer) {
+  if constexpr (std::is_same_v<Answer, Document>) {
+    return (answer.payload ? answer.payload->size() : 0) + answer.edges.size() * sizeof(Claim);
+  } else if constexpr (std::is_same_v<Answer, Derived>) {
+    return answer.json ? answer.json->size() : 0;
+  } else {
+    return 0;
+  }
+}
+
 Edge edge_between(NodeRef node, Direction direction, const Neighbour& far) {
   if (direction == Direction::out) return {node, far.label, far.node, far.relation};
   return {far.node, far.label, node, far.relation};
@@ -52,25 +63,28 @@ Result<std::vector<CatalogEntry>> Snapshot::catalog(Section section) const {
 }
 
 template <class Query>
-Task<Answers<Query>> Snapshot::read(const std::vector<Query>& queries) const {
+Task<Answers<Query>> Snapshot::read(const std::vector<Query>& queries,
+                                    std::size_t most_bytes) const {
   std::vector<typename Query::Answer> answers(queries.size());
   std::vector<std::size_t> remote_indexes;
   const Remote* remote = replica_->remote();
   const LocalReader local = replica_->reader(store_->number, revision_);
-  for (std::size_t i = 0; i < queries.size(); ++i) {
+  for (std::size_t i = 0, bytes = 0; i < answers.size(); ++i) {
     const std::optional<PartitionId> home = home_of(queries[i], replica_->partitions());
     if (!home) continue;
     if (remote != nullptr && remote->is_remote(*home)) {
       remote_indexes.push_back(i);
     } else {
       KITH_CO_TRY(local.read(queries[i], answers[i]));
+      bytes += document_bytes(answers[i]);
+      if (bytes > most_bytes) answers.resize(i + 1);
     }
   }
   if (!remote_indexes.empty()) {
     KITH_CO_TRY(co_await read_remote(queries, remote_indexes, answers));
   }
 
-  for (std::size_t i = 0; overlay_ && i < queries.size(); ++i) {
+  for (std::size_t i = 0; overlay_ && i < answers.size(); ++i) {
     if constexpr (std::is_same_v<Query, ListQuery> || std::is_same_v<Query, StepQuery>) {
       if (!overlay_->touches(queries[i].node)) continue;
       KITH_CO_TRY(co_await apply_overlay(queries[i], answers[i]));
@@ -139,14 +153,18 @@ Task<Result<>> Snapshot::apply_overlay(const ListQuery& query, ListQuery::Answer
   co_return {};
 }
 
-template Task<Answers<RefQuery>> Snapshot::read(const std::vector<RefQuery>&) const;
-template Task<Answers<NameQuery>> Snapshot::read(const std::vector<NameQuery>&) const;
-template Task<Answers<ListQuery>> Snapshot::read(const std::vector<ListQuery>&) const;
-template Task<Answers<StepQuery>> Snapshot::read(const std::vector<StepQuery>&) const;
-template Task<Answers<ClaimsQuery>> Snapshot::read(const std::vector<ClaimsQuery>&) const;
-template Task<Answers<DocumentQuery>> Snapshot::read(const std::vector<DocumentQuery>&) const;
-template Task<Answers<DerivedQuery>> Snapshot::read(const std::vector<DerivedQuery>&) const;
-template Task<Answers<JournalQuery>> Snapshot::read(const std::vector<JournalQuery>&) const;
-template Task<Answers<FeedQuery>> Snapshot::read(const std::vector<FeedQuery>&) const;
+template Task<Answers<RefQuery>> Snapshot::read(const std::vector<RefQuery>&, std::size_t) const;
+template Task<Answers<NameQuery>> Snapshot::read(const std::vector<NameQuery>&, std::size_t) const;
+template Task<Answers<ListQuery>> Snapshot::read(const std::vector<ListQuery>&, std::size_t) const;
+template Task<Answers<StepQuery>> Snapshot::read(const std::vector<StepQuery>&, std::size_t) const;
+template Task<Answers<ClaimsQuery>> Snapshot::read(const std::vector<ClaimsQuery>&,
+                                                   std::size_t) const;
+template Task<Answers<DocumentQuery>> Snapshot::read(const std::vector<DocumentQuery>&,
+                                                     std::size_t) const;
+template Task<Answers<DerivedQuery>> Snapshot::read(const std::vector<DerivedQuery>&,
+                                                    std::size_t) const;
+template Task<Answers<JournalQuery>> Snapshot::read(const std::vector<JournalQuery>&,
+                                                    std::size_t) const;
+template Task<Answers<FeedQuery>> Snapshot::read(const std::vector<FeedQuery>&, std::size_t) const;
 
 }  // namespace kith::graph

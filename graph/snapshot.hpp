@@ -35,8 +35,12 @@ class Snapshot {
 
   /// Answers a batch of one of the kinds in queries.hpp, in order. It waits only if some partition
   /// is remote, and then once. A node that is `none` has no edges and no document.
+  ///
+  /// With `most_bytes`, a read of documents may answer only the first queries, at least one: it
+  /// stops at the stored document that takes it past that.
   template <class Query>
-  Task<Answers<Query>> read(const std::vector<Query>& queries) const;
+  Task<Answers<Query>> read(const std::vector<Query>& queries,
+                            std::size_t most_bytes = SIZE_MAX) const;
 
   [[nodiscard]] Result<std::optional<std::string>> catalog(const CatalogKey& key) const;
   [[nodiscard]] Result<std::vector<CatalogEntry>> catalog(Section section) const;

@@ -40,6 +40,7 @@ struct Store {
   Symbols symbols{};
   /// Each is empty until there is one.
   std::string latest_model_id{};
+  std::string unready_model_id{};
   std::string project{};
   /// Shared by all versions of this store.
   std::shared_ptr<Activity> activity{};

@@ -31,10 +31,13 @@ Task<Answers<ClaimsQuery>> Transaction::claims(const std::vector<Edge>& edges) {
   co_return co_await view_.read(queries);
 }
 
-Task<Answers<DocumentQuery>> Transaction::documents(const std::vector<NodeRef>& nodes) {
-  write_.reads.documents.insert(write_.reads.documents.end(), nodes.begin(), nodes.end());
+Task<Answers<DocumentQuery>> Transaction::documents(const std::vector<NodeRef>& nodes,
+                                                    std::size_t most_bytes) {
   const auto queries = ask<DocumentQuery>(nodes);
-  co_return co_await view_.read(queries);
+  KITH_CO_ASSIGN(auto stored, co_await view_.read(queries, most_bytes));
+  auto& read = write_.reads.documents;
+  read.insert(read.end(), nodes.begin(), nodes.begin() + std::ssize(stored));
+  co_return stored;
 }
 
 Result<std::optional<std::string>> Transaction::catalog(const CatalogKey& key) {

@@ -21,7 +21,8 @@ class Transaction {
 
   /// The write fails as a conflict if what these read has changed by then.
   Task<Answers<ClaimsQuery>> claims(const std::vector<Edge>& edges);
-  Task<Answers<DocumentQuery>> documents(const std::vector<NodeRef>& nodes);
+  Task<Answers<DocumentQuery>> documents(const std::vector<NodeRef>& nodes,
+                                         std::size_t most_bytes = SIZE_MAX);
   Result<std::optional<std::string>> catalog(const CatalogKey& key);
   void rely_on(CatalogKey key) { write_.reads.catalog.push_back(std::move(key)); }
 

@@ -3,15 +3,12 @@
 #include <algorithm>
 
 #include "base/json.hpp"
-#include "base/limits.hpp"
 #include "base/msgpack.hpp"
 
 namespace kith::ingest {
 namespace {
 
 using graph::Edge;
-
-constexpr std::size_t bytes_in_one_write = 8 * limits::mib;
 
 /// An edge and its payload.
 using Claimed = std::pair<Edge, std::string>;
@@ -84,15 +81,6 @@ std::size_t count_for_one_write(std::span<const Extracted> events) {
     for (const auto& edge : *events[count].edges) {
       bytes += sizeof edge + edge.id.size() + edge.properties.size();
     }
-  }
-  return count;
-}
-
-std::size_t count_for_one_write(std::span<const graph::Document> stored) {
-  std::size_t count = 0;
-  for (std::size_t bytes = 0; count < stored.size() && bytes < bytes_in_one_write; ++count) {
-    bytes += stored[count].edges.size() * sizeof(graph::Claim);
-    if (stored[count].payload) bytes += stored[count].payload->size();
   }
   return count;
 }

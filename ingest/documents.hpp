@@ -2,17 +2,18 @@
 
 #include <span>
 
+#include "base/limits.hpp"
 #include "graph/backend.hpp"
 #include "ingest/extraction.hpp"
 
 /// Turns extracted events into changes of the graph.
 namespace kith::ingest {
 
+/// About what one write takes of new edges, and of the stored documents that it replaces.
+inline constexpr std::size_t bytes_in_one_write = 8 * limits::mib;
+
 /// How many of the first events, at least one, have few enough edges for one write.
 [[nodiscard]] std::size_t count_for_one_write(std::span<const Extracted> events);
-/// The same for stored documents, whose claims a write may have to withdraw, and whose payloads it
-/// may have to store again.
-[[nodiscard]] std::size_t count_for_one_write(std::span<const graph::Document> stored);
 
 /// Gives symbols to the types and labels of the events. One that needs more symbols than the store
 /// has left fails alone.

@@ -1,5 +1,6 @@
 #include "ingest/event.hpp"
 
+#include <algorithm>
 #include <charconv>
 
 #include "base/json.hpp"
@@ -51,6 +52,31 @@ Result<std::uint64_t> read_version(const Value& value) {
   return invalid("the version {} is not a whole number from 0 to 2^64 - 1", quote(text));
 }
 
+/// Equal but for case and underscores, two neighbouring letters swapped, or one more or less.
+bool resembles(std::string_view member, std::string_view field) {
+  std::string letters;
+  for (const char letter : member) {
+    if (letter != '_')
+      letters += static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  }
+  const auto [here, there] = std::ranges::mismatch(letters, field);
+  const std::string_view a(here, letters.end());
+  const std::string_view b(there, field.end());
+  if (a.size() != b.size()) return a.size() > b.size() ? a.substr(1) == b : a == b.substr(1);
+  return a.empty() || (a.size() > 1 && a[0] == b[1] && a[1] == b[0] && a.substr(2) == b.substr(2));
+}
+
+/// Producers add members of their own, but ignoring a misspelt version would lose newer data.
+Result<> check_spelling(const Value& event) {
+  for (const auto& [member, value] : *event.object()) {
+    for (const std::string_view field : {"version", "deleted", "namespace"}) {
+      if (member == field || !resembles(member, field) || !event[field].is_null()) continue;
+      return invalid("the event has {}; did you mean \"{}\"?", quote(member), field);
+    }
+  }
+  return {};
+}
+
 }  // namespace
 
 Result<Event> parse_event(std::string_view json, std::string_view name_space) {
@@ -60,6 +86,7 @@ Result<Event> parse_event(std::string_view json, std::string_view name_space) {
   KITH_ASSIGN(Value value, parse_json(without_byte_order_mark(json)));
   if (value.object() == nullptr)
     return invalid("the event is {}, not an object", value.type_name());
+  KITH_TRY(check_spelling(value));
 
   Event event{.name_space = std::string(name_space), .type = {}, .id = {}};
   KITH_ASSIGN(event.type, read_name(value, "type"));

@@ -9,6 +9,8 @@
 namespace kith::ingest {
 namespace {
 
+constexpr std::chrono::milliseconds patience{500};
+
 /// `type:*` can be given a relation to something, but nothing can be given one to it.
 Result<> check_wildcards(const std::vector<script::ExtractedEdge>& edges, const std::string& path) {
   for (const script::ExtractedEdge& edge : edges) {
@@ -33,20 +35,24 @@ Task<Result<std::vector<Extracted>>> extract(std::span<const Event> events,
       by_conf[conf].push_back(i);
     }
   }
+  std::size_t done = events.size();
   for (const auto& [conf, indexes] : by_conf) {
+    if (indexes.front() >= done) continue;
     std::vector<script::ExtractInput> inputs;
     inputs.reserve(indexes.size());
     for (const std::size_t i : indexes) {
       inputs.push_back({events[i].id, events[i].version, to_json(events[i].document)});
     }
-    KITH_CO_ASSIGN(auto outcomes, co_await scripts.extract(conf->script, inputs, stop));
-    for (std::size_t i = 0; i < indexes.size(); ++i) {
+    KITH_CO_ASSIGN(auto outcomes, co_await scripts.extract(conf->script, inputs, stop, patience));
+    if (outcomes.size() < indexes.size()) done = std::min(done, indexes[outcomes.size()]);
+    for (std::size_t i = 0; i < outcomes.size(); ++i) {
       auto& edges = extracted[indexes[i]].edges = std::move(outcomes[i]);
       if (!edges) continue;
       if (auto sound = check_wildcards(*edges, conf->script.path); !sound)
         edges = Failure(sound.error());
     }
   }
+  extracted.resize(done);
   co_return extracted;
 }
 

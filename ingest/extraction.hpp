@@ -16,7 +16,8 @@ struct Extracted {
   Result<std::vector<script::ExtractedEdge>> edges{};
 };
 
-/// Runs `extract` on each event's document, in one batch for each type.
+/// Runs `extract` on each event's document, in one batch for each type. If scripts are slow, it
+/// gives only the first events, at least one: so a run of endless loops holds back none before it.
 Task<Result<std::vector<Extracted>>> extract(std::span<const Event> events,
                                              const project::Project& project, script::Pool& scripts,
                                              const std::stop_token& stop);

@@ -54,16 +54,15 @@ Task<Result<std::vector<Outcome>>> play(graph::Transaction& transaction,
   for (const NodeRef ref : refs) {
     if (places.try_emplace(ref, nodes.size()).second) nodes.push_back(ref);
   }
-  KITH_CO_ASSIGN(const auto stored, co_await transaction.documents(nodes));
+  KITH_CO_ASSIGN(const auto stored, co_await transaction.documents(nodes, bytes_in_one_write));
   std::vector<Replacement> replacements;
-  replacements.reserve(nodes.size());
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
+  replacements.reserve(stored.size());
+  for (std::size_t i = 0; i < stored.size(); ++i) {
     replacements.push_back({nodes[i], &stored[i], nullptr, stored[i].version});
   }
 
-  const std::size_t fitting = count_for_one_write(stored);
   std::vector<Outcome> outcomes;
-  for (std::size_t i = 0; i < events.size() && places[refs[i]] < fitting; ++i) {
+  for (std::size_t i = 0; i < events.size() && places[refs[i]] < stored.size(); ++i) {
     outcomes.emplace_back(Accepted::applied);
     Replacement& replacement = replacements[places[refs[i]]];
     const std::optional<std::uint64_t>& version = events[i].event->version;

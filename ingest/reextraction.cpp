@@ -38,11 +38,10 @@ class Reextraction {
     KITH_CO_ASSIGN(const graph::Snapshot snapshot, deployment_.snapshot(backend_.replica));
     const auto document_queries = graph::ask<graph::DocumentQuery>(nodes);
     const auto name_queries = graph::ask<graph::NameQuery>(nodes);
-    KITH_CO_ASSIGN(const auto stored, co_await snapshot.read(document_queries));
+    KITH_CO_ASSIGN(const auto stored, co_await snapshot.read(document_queries, bytes_in_one_write));
     KITH_CO_ASSIGN(const auto ids, co_await snapshot.read(name_queries));
     std::vector<Event> events;
-    const std::size_t fitting = count_for_one_write(stored);
-    for (std::size_t i = 0; i < fitting; ++i) {
+    for (std::size_t i = 0; i < stored.size(); ++i) {
       const auto name = graph::TypeName::parse(snapshot.symbols().text(type_of(nodes[i])));
       events.push_back(
           {std::string(name.name_space), std::string(name.type), ids[i], stored[i].version});

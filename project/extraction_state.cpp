@@ -32,6 +32,17 @@ void request_extraction(graph::Transaction& transaction, const std::string& type
   put(transaction, type, false);
 }
 
+Result<> hold_back_model(graph::Transaction& transaction, const std::string& model_id,
+                         bool requested) {
+  KITH_ASSIGN(const auto waiting, types_to_extract(transaction.view()));
+  for (const std::string& type : waiting) transaction.rely_on({Section::extraction, type});
+  KITH_ASSIGN(const auto held, transaction.catalog({Section::unready_model}));
+  if (!held && (requested || !waiting.empty())) {
+    transaction.put(CatalogKey{Section::unready_model}, model_id);
+  }
+  return {};
+}
+
 Result<> finish_extraction(graph::Transaction& transaction, const std::string& type,
                            const graph::Snapshot& start) {
   const CatalogKey key{Section::extraction, type};
@@ -39,6 +50,11 @@ Result<> finish_extraction(graph::Transaction& transaction, const std::string& t
   KITH_ASSIGN(const auto latest, transaction.catalog(key));
   if (latest != former) return fail(ErrorKind::conflict, "the project has changed");
   put(transaction, type, true);
+
+  KITH_ASSIGN(const auto waiting, types_to_extract(transaction.view()));
+  KITH_ASSIGN(const auto held, transaction.catalog({Section::unready_model}));
+  if (held && waiting.size() == 1)
+    transaction.put(CatalogKey{Section::unready_model}, std::nullopt);
   return {};
 }
 

@@ -12,6 +12,11 @@ namespace kith::project {
 /// In the transaction that changes the project.
 void request_extraction(graph::Transaction& transaction, const std::string& type);
 
+/// Keeps a new model from answering until no type waits, if one does or `requested` says that this
+/// transaction makes one. On the former edges it could grant what neither project does.
+Result<> hold_back_model(graph::Transaction& transaction, const std::string& model_id,
+                         bool requested);
+
 /// A `conflict` if the request is no longer the one that `start` showed.
 Result<> finish_extraction(graph::Transaction& transaction, const std::string& type,
                            const graph::Snapshot& start);

@@ -50,22 +50,28 @@ class Batch final : public Job {
   using Read = Result<Output> (*)(FieldReader&, const Script&);
 
   Batch(Command command, Read read, const Script& script, const std::vector<Input>& inputs,
-        std::stop_token stop, Callback<Outcomes<Output>> done)
+        std::stop_token stop, Patience patience, Callback<Outcomes<Output>> done)
       : command_(command),
         read_(read),
         script_(script),
         inputs_(inputs),
         stop_(std::move(stop)),
+        patience_(patience),
         done_(std::move(done)),
         backlog_(inputs.size()),
         outcomes_(inputs.size()) {}
 
   bool step(Runner& runner) override {
+    const auto began = std::chrono::steady_clock::now();
     if (const Result<> advanced = advance(runner); !advanced) {
       abandon(advanced.error());
       return true;
     }
-    if (!backlog_.empty()) return false;
+    patience_ -= std::chrono::steady_clock::now() - began;
+    if (!backlog_.empty()) {
+      if (patience_ > Patience::zero() || backlog_.next().first == 0) return false;
+      outcomes_.resize(backlog_.next().first);
+    }
     done_(std::move(outcomes_));
     return true;
   }
@@ -137,6 +143,7 @@ class Batch final : public Job {
   const Script& script_;
   const std::vector<Input>& inputs_;
   std::stop_token stop_;
+  Patience patience_;
   Callback<Outcomes<Output>> done_;
   Backlog backlog_;
   std::vector<Result<Output>> outcomes_;
@@ -220,11 +227,11 @@ Task<Result<Shape>> Pool::describe(const Script& script) {
 
 Task<Outcomes<std::vector<ExtractedEdge>>> Pool::extract(const Script& script,
                                                          const std::vector<ExtractInput>& inputs,
-                                                         std::stop_token stop) {
+                                                         std::stop_token stop, Patience patience) {
   using Edges = std::vector<ExtractedEdge>;
   Completion<Outcomes<Edges>> extracted([&](Callback<Outcomes<Edges>> done) {
     workers_->submit(std::make_unique<Batch<ExtractInput, Edges>>(
-        Command::extract, read_edges, script, inputs, stop, std::move(done)));
+        Command::extract, read_edges, script, inputs, stop, patience, std::move(done)));
   });
   co_return co_await extracted;
 }
@@ -234,7 +241,7 @@ Task<Outcomes<std::string>> Pool::reduce(const Script& script,
                                          std::stop_token stop) {
   Completion<Outcomes<std::string>> reduced([&](Callback<Outcomes<std::string>> done) {
     workers_->submit(std::make_unique<Batch<ReduceInput, std::string>>(
-        Command::reduce, read_properties, script, inputs, stop, std::move(done)));
+        Command::reduce, read_properties, script, inputs, stop, Patience::max(), std::move(done)));
   });
   co_return co_await reduced;
 }

@@ -29,6 +29,8 @@ struct PoolSettings {
 template <class T>
 using Outcomes = Result<std::vector<Result<T>>>;
 
+using Patience = std::chrono::steady_clock::duration;
+
 /// Runs users' JavaScript in child processes that can reach neither files nor the network, and
 /// replaces a child that passes a limit. Thread-safe. Children start when they are first needed.
 /// A task that is waiting when the pool stops, or begins after, fails as `cancelled`. So does a
@@ -41,9 +43,12 @@ class Pool {
   /// Loads a script and validates its declarations. An error starts with `path:line`.
   Task<Result<Shape>> describe(const Script& script);
 
+  /// Once its scripts have run for longer than `patience`, it gives only the outcomes that it has:
+  /// those of the first inputs, at least one.
   Task<Outcomes<std::vector<ExtractedEdge>>> extract(const Script& script,
                                                      const std::vector<ExtractInput>& inputs,
-                                                     std::stop_token stop = {});
+                                                     std::stop_token stop = {},
+                                                     Patience patience = Patience::max());
 
   /// Each outcome is a JSON object: every property of every walk, in the script's order.
   Task<Outcomes<std::string>> reduce(const Script& script, const std::vector<ReduceInput>& inputs,

@@ -4,6 +4,7 @@
 
 #include "base/value.hpp"
 #include "cluster/node.hpp"
+#include "server/deadlines.hpp"
 #include "server/http.hpp"
 
 namespace kith::server {
@@ -12,6 +13,7 @@ namespace kith::server {
 struct Call {
   const cluster::Services& node;
   const Request& request;
+  Deadlines& deadlines;
   /// Stopped when the client leaves or the request's time is up.
   std::stop_token stop;
   /// The node has applied it by the time the route runs.

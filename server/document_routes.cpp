@@ -78,8 +78,11 @@ Reply apply_lines(Call& call) {
     Result<ingest::Ingested> ingested = invalid(
         "more than {} lines were rejected; is the body JSON Lines?", limits::rejected_lines);
     if (tally.rejected.size() <= limits::rejected_lines) {
-      ingested = co_await call.node.ingester.apply(call.store_id(), lines.messages, nothing_else,
-                                                   call.stop);
+      // Each batch has the whole time, so that slow lines cannot keep out the good ones after them.
+      const Deadlines::Watch watch(call.deadlines, call.request.stop);
+      const std::stop_token stop = watch.token();
+      ingested =
+          co_await call.node.ingester.apply(call.store_id(), lines.messages, nothing_else, stop);
     }
     if (!ingested) {
       co_return at(fmt::format("stopped before line {}, with {} events applied", lines.numbers[0],

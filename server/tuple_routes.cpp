@@ -2,6 +2,7 @@
 #include "authz/tuples.hpp"
 #include "base/cancellation.hpp"
 #include "base/json.hpp"
+#include "base/yield.hpp"
 #include "server/routes.hpp"
 
 namespace kith::server::routes {
@@ -24,6 +25,16 @@ Result<Asked> read_request(Call& call) {
   return Asked{std::move(body), std::move(snapshot), std::move(model)};
 }
 
+/// The same for a question, which waits if its model's edges are still being extracted.
+Task<Result<Asked>> read_question(Call& call) {
+  while (true) {
+    KITH_CO_ASSIGN(Asked asked, read_request(call));
+    const graph::Store& store = asked.snapshot.store();
+    if (store.unready_model_id.empty() || asked.model->id < store.unready_model_id) co_return asked;
+    KITH_CO_TRY(co_await store.activity->views.reach(next(asked.snapshot.revision()), call.stop));
+  }
+}
+
 Task<Result<std::string>> objects_json(const graph::Snapshot& snapshot, const std::string& type,
                                        std::span<const NodeRef> objects,
                                        const std::stop_token& stop) {
@@ -40,6 +51,7 @@ Task<Result<std::string>> objects_json(const graph::Snapshot& snapshot, const st
       json += "\",";
     }
     objects = objects.subspan(part.size());
+    if (!objects.empty()) co_await Yield();
   }
   if (json.back() == ',') json.pop_back();
   json += R"(],"continuation_token":""})";
@@ -57,7 +69,7 @@ Reply write(Call& call) {
 }
 
 Reply check(Call& call) {
-  KITH_CO_ASSIGN(const Asked asked, read_request(call));
+  KITH_CO_ASSIGN(const Asked asked, co_await read_question(call));
   KITH_CO_ASSIGN(const auto request, authz::read_check(asked.body, asked.model->model));
   KITH_CO_ASSIGN(const auto question,
                  co_await authz::resolve(asked.snapshot, asked.model, request));
@@ -68,7 +80,7 @@ Reply check(Call& call) {
 }
 
 Reply list_objects(Call& call) {
-  KITH_CO_ASSIGN(const Asked asked, read_request(call));
+  KITH_CO_ASSIGN(const Asked asked, co_await read_question(call));
   KITH_CO_ASSIGN(const auto request, authz::read_list_objects(asked.body, asked.model->model));
   KITH_CO_ASSIGN(const auto question,
                  co_await authz::resolve(asked.snapshot, asked.model, request));

@@ -64,8 +64,8 @@ class Batch {
 /// Keys and values that can be read at any revision since the horizon. Thread-safe, provided that
 /// each key has one writer.
 ///
-/// Current values stand apart from those they replaced, so a read at the latest revision never
-/// steps over old versions. Nothing is synced: after a crash the data is as it was at some earlier
+/// Current values stand apart from those they replaced, so a read at the latest revision does not
+/// go through old values. Nothing is synced: after a crash the data is as it was at some earlier
 /// moment, and the log is replayed from `progress()`. Writing a revision again changes nothing.
 class Database {
  public:

@@ -4,6 +4,7 @@
 #include <rocksdb/filter_policy.h>
 #include <rocksdb/slice_transform.h>
 #include <rocksdb/table.h>
+#include <rocksdb/utilities/table_properties_collectors.h>
 
 #include <algorithm>
 #include <bit>
@@ -57,6 +58,10 @@ std::vector<rocksdb::ColumnFamilyDescriptor> column_families(
   current.prefix_extractor.reset(rocksdb::NewFixedPrefixTransform(Keys::node_key_bytes));
   current.memtable_whole_key_filtering = true;
   current.memtable_prefix_bloom_size_ratio = 0.05;
+  // A scan steps over erased keys until a compaction drops them.
+  current.table_properties_collector_factories.push_back(
+      rocksdb::NewCompactOnDeletionCollectorFactory(/*sliding_window_size=*/4096,
+                                                    /*deletion_trigger=*/4000));
 
   history.compaction_filter = &expiry;
   history.periodic_compaction_seconds = std::uint64_t{60} * 60;

@@ -43,7 +43,8 @@ class Group {
   /// Reads all that the scripts need. An `invalid` failure means that it is too much.
   Task<Result<>> gather() {
     const auto queries = graph::ask<graph::DocumentQuery>(roots_);
-    KITH_CO_ASSIGN(const auto stored, co_await snapshot_.read(queries));
+    KITH_CO_ASSIGN(const auto stored, co_await snapshot_.read(queries, shared_bytes));
+    if (stored.size() < roots_.size()) co_return invalid("the documents are too large together");
     for (std::size_t i = 0; i < roots_.size(); ++i) {
       if (!stored[i].payload) continue;
       if (roots_.size() > 1) KITH_CO_TRY(spend(stored[i].payload->size()));
@@ -129,12 +130,12 @@ class Group {
   };
 
   Task<Result<>> read_documents(absl::flat_hash_map<NodeRef, Shared>& reached) {
-    for (auto next = reached.begin(); next != reached.end();) {
-      std::vector<graph::DocumentQuery> queries;
+    std::vector<graph::DocumentQuery> queries;
+    for (auto next = reached.begin(); next != reached.end() || !queries.empty();) {
       for (; next != reached.end() && queries.size() < documents_per_read; ++next) {
         queries.push_back({next->first});
       }
-      KITH_CO_ASSIGN(const auto stored, co_await snapshot_.read(queries));
+      KITH_CO_ASSIGN(const auto stored, co_await snapshot_.read(queries, shared_bytes));
       for (std::size_t i = 0; i < stored.size(); ++i) {
         if (!stored[i].payload) continue;
         KITH_CO_ASSIGN(const Value document, parse_msgpack(*stored[i].payload));
@@ -142,6 +143,7 @@ class Group {
         shared.json = to_json(document);
         KITH_CO_TRY(spend(shared.uses * shared.json.size()));
       }
+      queries.erase(queries.begin(), queries.begin() + std::ssize(stored));
     }
     co_return {};
   }
@@ -172,7 +174,7 @@ Task<Result<std::vector<graph::Derived>>> derive_together(const graph::Snapshot&
   co_return derived;
 }
 
-/// Returns the bytes that it added to `changes`.
+/// Adds to `changes` what differs from the stored results. Returns for how many of the first roots.
 Task<Result<std::size_t>> keep_changed(const graph::Snapshot& snapshot, Symbol view,
                                        std::span<const NodeRef> roots,
                                        std::vector<graph::Derived>& derived,
@@ -180,17 +182,15 @@ Task<Result<std::size_t>> keep_changed(const graph::Snapshot& snapshot, Symbol v
   std::vector<graph::DerivedQuery> queries;
   queries.reserve(roots.size());
   for (const NodeRef root : roots) queries.push_back({view, root});
-  KITH_CO_ASSIGN(auto stored, co_await snapshot.read(queries));
-  std::size_t bytes = 0;
-  for (std::size_t i = 0; i < roots.size(); ++i) {
+  KITH_CO_ASSIGN(auto stored, co_await snapshot.read(queries, limits::walk_bytes));
+  for (std::size_t i = 0; i < stored.size(); ++i) {
     if (!derived[i].failure.empty() || same_document(derived[i].json, stored[i].json)) {
       if (derived[i].failure == stored[i].failure) continue;
       derived[i].json = std::move(stored[i].json);
     }
-    bytes += derived[i].json ? derived[i].json->size() : 0;
     changes.push_back({view, roots[i], std::move(derived[i])});
   }
-  co_return bytes;
+  co_return stored.size();
 }
 
 }  // namespace
@@ -208,10 +208,13 @@ Task<Result<Derivation>> derive(const graph::Snapshot& snapshot, const project::
       together = std::max<std::size_t>(part.size() / 4, 1);
       continue;
     }
-    KITH_CO_ASSIGN(const std::size_t added,
+    const std::size_t known = derivation.changes.size();
+    KITH_CO_ASSIGN(together,
                    co_await keep_changed(snapshot, view, part, derived, derivation.changes));
-    bytes += added;
-    roots = roots.subspan(part.size());
+    for (const graph::DerivedChange& change : std::span(derivation.changes).subspan(known)) {
+      bytes += change.derived.json ? change.derived.json->size() : 0;
+    }
+    roots = roots.subspan(together);
   }
   derivation.left.assign(roots.begin(), roots.end());
   co_return derivation;

@@ -1,9 +1,11 @@
 #include "views/kafka_sink.hpp"
 
+#include "base/json.hpp"
 #include "base/log.hpp"
 #include "base/run_loop.hpp"
 #include "base/text.hpp"
 #include "kafka/producer.hpp"
+#include "views/progress.hpp"
 
 namespace kith::views {
 namespace {
@@ -36,6 +38,20 @@ Result<Place> stored_place(const graph::Snapshot& snapshot, const project::Sink&
   return place;
 }
 
+std::string key_outside_default(std::string_view name_space, const std::string& id) {
+  return to_json(Value::Object{{"namespace", name_space}, {"id", id}});
+}
+
+/// A new sink must not start on what an earlier configuration left of its view.
+Task<Result<>> await_view_if_new(const project::Deployment& deployment, const project::Sink& sink,
+                                 const graph::Replica& replica, const std::stop_token& stop) {
+  KITH_CO_ASSIGN(const graph::Snapshot snapshot, deployment.snapshot(replica));
+  KITH_CO_ASSIGN(const auto place, snapshot.catalog(sink_key(sink)));
+  if (place) co_return {};
+  KITH_CO_TRY(co_await reach(replica, deployment.store_id(), sink.view, snapshot.revision(), stop));
+  co_return {};
+}
+
 /// Moves `place` past the entries that it turns into messages, or that are for other sinks.
 Task<Result<std::vector<kafka::Message>>> next_messages(const graph::Snapshot& snapshot,
                                                         const project::Sink& sink, Place& place) {
@@ -50,14 +66,18 @@ Task<Result<std::vector<kafka::Message>>> next_messages(const graph::Snapshot& s
       place[i].after = entry.position;
       const std::string_view name_space = namespace_of(entry.position.node);
       if (sink.name_space && name_space != *sink.name_space) continue;
-      // Two namespaces can use one id, and must not overwrite each other in one topic.
-      const bool qualified = !sink.name_space && !name_space.empty();
-      messages.push_back({qualified ? std::string(name_space) + "/" : "", std::move(entry.json)});
+      messages.push_back({"", std::move(entry.json)});
       nodes.push_back({entry.position.node});
     }
   }
   KITH_CO_ASSIGN(const auto ids, co_await snapshot.read(nodes));
-  for (std::size_t i = 0; i < ids.size(); ++i) messages[i].key += ids[i];
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    messages[i].key = ids[i];
+    // Two namespaces can use one id, and must not overwrite each other in one topic.
+    const std::string_view name_space = namespace_of(nodes[i].node);
+    if (sink.name_space || name_space.empty()) continue;
+    messages[i].key = key_outside_default(name_space, ids[i]);
+  }
   co_return messages;
 }
 
@@ -71,6 +91,7 @@ graph::CatalogKey sink_key(const project::Sink& sink) {
 Result<> feed_sink(const project::Deployment& deployment, const project::Sink& sink,
                    const kafka::Settings& kafka, const graph::Backend& backend,
                    const std::stop_token& stop) {
+  KITH_TRY(block_on(await_view_if_new(deployment, sink, backend.replica, stop)));
   KITH_ASSIGN(const auto producer, kafka::Producer::open(kafka, sink.topic));
   while (!stop.stop_requested()) {
     KITH_ASSIGN(const graph::Snapshot snapshot, deployment.snapshot(backend.replica));

@@ -6,6 +6,7 @@
 #include "base/log.hpp"
 #include "base/text.hpp"
 #include "graph/node_scan.hpp"
+#include "project/extraction_state.hpp"
 #include "views/backlog.hpp"
 #include "views/derive.hpp"
 #include "views/dirty.hpp"
@@ -26,8 +27,7 @@ class Maintainer {
       : deployment_(deployment), conf_(conf), workshop_(workshop), stop_(std::move(stop)) {}
 
   Task<Result<>> run() {
-    KITH_CO_ASSIGN(const graph::Snapshot start, snapshot());
-    KITH_CO_ASSIGN(stored_, view_state(start, conf_.type));
+    KITH_CO_ASSIGN(const graph::Snapshot start, co_await load_state());
     marked_ = stored_.rebuilding ? start.revision() : stored_.through;
     if (stored_.rebuilding) {
       KITH_CO_ASSIGN(rebuild_, graph::NodeScan::of(start, conf_.type));
@@ -45,6 +45,17 @@ class Maintainer {
  private:
   [[nodiscard]] Result<graph::Snapshot> snapshot() const {
     return deployment_.snapshot(workshop_.backend.replica);
+  }
+
+  /// A rebuild waits for the project's edges, or it would send documents that fit neither project.
+  Task<Result<graph::Snapshot>> load_state() {
+    while (true) {
+      KITH_CO_ASSIGN(graph::Snapshot now, snapshot());
+      KITH_CO_ASSIGN(stored_, view_state(now, conf_.type));
+      KITH_CO_ASSIGN(const auto waiting, project::types_to_extract(now));
+      if (!stored_.rebuilding || waiting.empty()) co_return now;
+      KITH_CO_TRY(co_await now.store().activity->views.reach(next(now.revision()), stop_));
+    }
   }
 
   /// Derives at the revision that it has marked up to, so that later changes find all it affects.

@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "base/run_loop.hpp"
+#include "base/yield.hpp"
 
 namespace kith::test {
 namespace {
@@ -24,6 +25,21 @@ TEST(Task, FinishesAtOnceAndOnAFlatStackWhenNothingWaits) {
   int sum = 0;
   start(std::make_shared<RunLoop>(), sum_of_ones(1'000'000), [&](int value) { sum = value; });
   EXPECT_EQ(sum, 1'000'000);
+}
+
+Task<int> after_yielding(const int& shared) {
+  co_await Yield();
+  co_return shared;
+}
+
+TEST(Task, YieldsToWorkThatWasWaiting) {
+  const auto loop = std::make_shared<RunLoop>();
+  int shared = 0;
+  int seen = -1;
+  loop->post([&] { shared = 1; });
+  start(loop, after_yielding(shared), [&](int value) { seen = value; });
+  while (seen < 0) loop->run_one();
+  EXPECT_EQ(seen, 1);
 }
 
 TEST(Task, GoesOnInItsExecutorAfterAWait) {

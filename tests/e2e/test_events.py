@@ -192,3 +192,15 @@ def test_too_large_a_walk_fails_only_its_own_document(drive):
 
     drive.publish(*(event(f"folder:{n}", name=str(n), parent=str(n + 1)) for n in range(3)))
     assert drive.derived("file:deep")["path"] == "2/1/0"
+
+
+def test_more_endless_loops_than_a_request_has_time_for_are_each_reported(start_server):
+    store = Store(start_server("--script-time", "200ms", "--request-timeout", "6s"))
+    store.apply({"conf/tag.conf.js": "({extract(tag) { while (tag.loop); }})"})
+    loops = [event(f"tag:{n}", loop=True) for n in range(35)]
+
+    answer = store.publish(event("tag:first"), *loops, event("tag:last"))
+    assert answer["applied"] == 2
+    assert [each["line"] for each in answer["rejected"]] == list(range(2, 37))
+    assert all("time limit" in each["message"] for each in answer["rejected"])
+    assert store.document("tag:last") == {}

@@ -153,7 +153,7 @@ def test_namespaces_keep_sources_and_sinks_apart(streams, broker):
     streams.send(event("folder:f", name="New"), file)
     broker.produce(old_source, [(None, event("folder:f", name="Old")), (None, file)])
 
-    eventually_equal(streams.paths, {"a": "New", "old/a": "Old"})
+    eventually_equal(streams.paths, {"a": "New", '{"namespace":"old","id":"a"}': "Old"})
     eventually_equal(lambda: streams.paths(old_sink), {"a": "Old"})
 
 
@@ -235,3 +235,18 @@ def test_a_source_that_is_removed_and_added_again_reads_from_the_start(streams):
 
     streams.apply()
     eventually_equal(streams.paths, {"a": "From Kafka"})
+
+
+def test_a_new_sink_gets_nothing_that_an_earlier_project_left(streams, broker):
+    broker.create_topic(streams.sink)
+    store = streams.store
+    store.apply(drive_files())
+    store.publish(event("folder:f", name="F"), *(event(f"file:{n}", folder="f") for n in "ab"))
+    assert store.derived("file:a")["path"] == "F"
+
+    store.apply({})
+    store.publish(deletion("file:a"))
+    streams.apply()
+    eventually_equal(streams.paths, {"b": "F"})
+    sent = [(record.key, record.value) for record in broker.consume(streams.sink)]
+    assert [key for key, value in sent if value is not None] == ["b"]

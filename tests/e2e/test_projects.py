@@ -96,3 +96,19 @@ def test_a_document_that_a_new_conf_fails_on_keeps_its_edges(drive):
     assert "path" not in drive.derived("file:logo")
     assert drive.objects("user:anne can_view file") == ["logo"]
     assert "'file:logo' keeps its former edges" in drive.server.output()
+
+
+def test_a_new_model_does_not_answer_on_the_former_edges(store):
+    def project(rule, more_edges):
+        model = "model\n  schema 1.1\ntype user\ntype note\n  relations\n"
+        model += f"    define reader: [user]\n    define barred: [user]\n    define can: {rule}\n"
+        conf = f'({{extract(note, graph) {{ graph.add_edge_to("reader", "user:ann"); {more_edges} }}}})'
+        return {"model.fga": model, "conf/note.conf.js": conf}
+
+    store.apply(project("barred", ""))
+    store.publish(*(event(f"note:{n}") for n in range(5000)))
+    assert store.objects("user:ann can note") == []
+
+    store.apply(project("reader but not barred", 'graph.add_edge_to("barred", "user:ann");'))
+    assert store.objects("user:ann can note") == []
+    assert len(store.objects("user:ann barred note")) == 5000

@@ -198,6 +198,18 @@ TEST_F(Graph, ADocumentReadsTheSameOverlaidStoredAndLater) {
   }
 }
 
+TEST_F(Graph, AReadOfDocumentsStopsAtItsBudget) {
+  const std::vector<NodeRef> nodes = neighbours_in_partition(3);
+  commit([&](Transaction& change) {
+    for (const NodeRef node : nodes) change.put(node, Document{.payload = std::string(100, 'x')});
+  });
+  const Snapshot snapshot = now();
+  const auto queries = ask<DocumentQuery>(nodes);
+  EXPECT_EQ(await(snapshot.read(queries, 0)).size(), 1U);
+  EXPECT_EQ(await(snapshot.read(queries, 150)).size(), 2U);
+  EXPECT_EQ(await(snapshot.read(queries)).size(), 3U);
+}
+
 TEST_F(Graph, StoresShareNothingAndADeletedOneTakesNoWrite) {
   const std::string other = rig.create_store({"a", "b", "x"});
   Transaction elsewhere(rig.snapshot(other));

@@ -35,6 +35,7 @@ TEST(Event, TakesTheCommonSpellings) {
   EXPECT_EQ(must(with(R"("namespace": null)", "n")).name_space, "n");
   EXPECT_EQ(must(with(R"("namespace": "default")", "n")).name_space, "");
   EXPECT_EQ(must(with(R"("namespace": "")", "n")).name_space, "");
+  EXPECT_EQ(must(with(R"("revision": 1, "session": 2, "ts": 3)")).version, std::nullopt);
   EXPECT_TRUE(must(with(R"("deleted": true)")).document.is_null());
   EXPECT_FALSE(must(with(R"("deleted": false)")).document.is_null());
 }
@@ -57,6 +58,9 @@ TEST(Event, AnErrorNamesItsCause) {
       {with(R"("version": 1.5)"), "the version '1.5'"},
       {with(R"("version": "18446744073709551616")"), "from 0 to 2^64 - 1"},
       {with(R"("deleted": "yes")"), R"("deleted" is a string, and must be true or false)"},
+      {with(R"("verison": 2)"), R"('verison'; did you mean "version"?)"},
+      {with(R"("delete": true)"), R"(did you mean "deleted"?)"},
+      {with(R"("Name_Space": "n")"), R"(did you mean "namespace"?)"},
       {with(R"("doc": null)"), R"(neither "doc" nor "deleted")"},
       {with(R"("doc": "text")"), R"("doc" is a string, and must be an object)"},
   };

@@ -209,7 +209,7 @@ TEST(Views, TwoStoresWithOneScriptShareNoVariables) {
   NodeRig rig({.scripts = {.processes = 1}});
   for (const std::string store : {"first", "second"}) {
     rig.use_store(store);
-    rig.deploy(shop("tree => globalThis.kept ??= tree.doc.brand"));
+    rig.deploy(shop("tree => globalThis.kept ||= tree.doc.brand"));
     rig.publish({event("product:1", R"({"brand": ")" + store + "\"}")});
     EXPECT_EQ(rig.view("product:1")["made_by"], store);
   }
