@@ -38,7 +38,7 @@ Result<bool> is_latest_model(graph::Transaction& transaction, const Model& model
 
 Result<std::string> add_model(graph::Transaction& transaction, const Model& model) {
   KITH_ASSIGN(const auto latest, transaction.catalog({Section::latest_model}));
-  const std::string id = make_ulid_after(latest.value_or(""), std::chrono::system_clock::now());
+  std::string id = make_ulid_after(latest.value_or(""), std::chrono::system_clock::now());
   transaction.put(CatalogKey{Section::model, id}, to_msgpack(write_model(model)));
   transaction.put(CatalogKey{Section::latest_model}, id);
   return id;

@@ -79,6 +79,7 @@ Task<Result<std::vector<NodeRef>>> find_dirty(const graph::Snapshot& snapshot, R
                                               const std::stop_token& stop) {
   Marker marker(snapshot, conf, stop);
   std::vector<graph::JournalQuery> unread;
+  unread.reserve(snapshot.partitions());
   for (std::size_t id = 0; id < snapshot.partitions(); ++id) {
     unread.push_back({static_cast<PartitionId>(id), since});
   }

@@ -102,7 +102,8 @@ def test_a_new_model_does_not_answer_on_the_former_edges(store):
     def project(rule, more_edges):
         model = "model\n  schema 1.1\ntype user\ntype note\n  relations\n"
         model += f"    define reader: [user]\n    define barred: [user]\n    define can: {rule}\n"
-        conf = f'({{extract(note, graph) {{ graph.add_edge_to("reader", "user:ann"); {more_edges} }}}})'
+        edges = f'graph.add_edge_to("reader", "user:ann"); {more_edges}'
+        conf = f"({{extract(note, graph) {{ {edges} }}}})"
         return {"model.fga": model, "conf/note.conf.js": conf}
 
     store.apply(project("barred", ""))
