@@ -18,7 +18,8 @@ DEMO = ROOT / "examples/drive/demo.sh"
 
 def start_demo(program, temporary):
     return subprocess.Popen(
-        [DEMO, program],
+        # Under a background job SIGINT is ignored, and a shell cannot trap it then.
+        ["env", "--default-signal=INT", DEMO, program],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         encoding="utf-8",
