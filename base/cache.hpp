@@ -68,6 +68,14 @@ class Cache {
     if (shard.bytes > shard_budget_) shrink(shard, shard_budget_ / 8 * 7);
   }
 
+  void clear() {
+    for (Shard& shard : shards_) {
+      const std::lock_guard lock(shard.mutex);
+      shard.entries.clear();
+      shard.bytes = 0;
+    }
+  }
+
  private:
   struct Entry {
     Item item{};

@@ -41,6 +41,7 @@ class Grammar {
     add_publish();
     add_questions();
     add_view();
+    add_cluster();
   }
 
   Result<Invocation> parse(std::span<const std::string> arguments) {
@@ -191,6 +192,21 @@ class Grammar {
         ->type_name("NAME");
   }
 
+  void add_cluster() {
+    CLI::App& cluster = *app_.add_subcommand("cluster", "See and change a cluster's nodes");
+    cluster.footer("Example:\n  kith cluster status");
+    add_client_options(cluster);
+    add_command(cluster, "status", "Show the nodes and the partitions", "kith cluster status", status_);
+    CLI::App& drain = add_command(cluster, "drain", "Move a node's partitions and work to the others",
+                                  "kith cluster drain node3", drain_);
+    add_argument(drain, "NODE", drain_.node, "The node's name");
+    CLI::App& remove = add_command(cluster, "remove", "Forget a node that has stopped",
+                                   "kith cluster remove node3", remove_);
+    add_argument(remove, "NODE", remove_.node, "The node's name");
+    add_command(cluster, "rebalance", "Spread the partitions evenly over the nodes that are up",
+                "kith cluster rebalance", rebalance_);
+  }
+
   CLI::App app_{"Kith keeps permissions and derived documents in step with your data.", "kith"};
   Invocation invocation_;
   Serve serve_;
@@ -199,6 +215,10 @@ class Grammar {
   Check check_;
   ListObjects list_objects_;
   ViewGet view_get_;
+  Cluster status_{Cluster::Action::status};
+  Cluster drain_{Cluster::Action::drain};
+  Cluster remove_{Cluster::Action::remove};
+  Cluster rebalance_{Cluster::Action::rebalance};
 };
 
 }  // namespace

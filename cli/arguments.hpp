@@ -21,7 +21,7 @@ struct Serve {
 };
 
 struct Invocation {
-  std::variant<ShowText, Serve, Apply, Publish, Check, ListObjects, ViewGet> command;
+  std::variant<ShowText, Serve, Apply, Publish, Check, ListObjects, ViewGet, Cluster> command;
   ClientOptions options;
 };
 

@@ -51,6 +51,14 @@ struct ViewGet {
   std::string name_space{};
 };
 
+/// All but `status` wait until the data has moved.
+struct Cluster {
+  enum class Action : std::uint8_t { status, drain, remove, rebalance };
+  Action action = Action::status;
+  std::string node{};
+};
+
+Result<> execute(const Cluster& command, const ClientOptions& options, Console& console);
 Result<> execute(const Apply& command, const ClientOptions& options, Console& console);
 Result<> execute(const Publish& command, const ClientOptions& options, Console& console);
 Result<> execute(const Check& command, const ClientOptions& options, Console& console);

@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "base/log.hpp"
+#include "cli/cluster_options.hpp"
 #include "cluster/node.hpp"
 #include "server/listener.hpp"
 #include "server/router.hpp"
@@ -14,10 +15,11 @@
 namespace kith::cli {
 namespace {
 
-cluster::NodeSettings node_settings(const ServeOptions& options) {
+Result<cluster::NodeSettings> node_settings(const ServeOptions& options) {
   cluster::NodeSettings settings{options.data, options.partitions, options.memory_bytes,
                                  options.retention};
-  if (!options.kafka.empty()) settings.kafka = kafka::Settings{options.kafka};
+  KITH_ASSIGN(settings.kafka, kafka_settings(options));
+  KITH_ASSIGN(settings.cluster, cluster_settings(options));
   // This very program, even if its file has been replaced since it started.
   settings.scripts = {"/proc/self/exe", options.script_processes, options.script_time,
                       options.script_memory_bytes};
@@ -54,7 +56,7 @@ Result<> run(const ServeOptions& options) {
   KITH_ASSIGN(const auto listener, server::Listener::open({options.listen, threads}));
 
   std::optional<Error> failure;
-  cluster::NodeSettings settings = node_settings(options);
+  KITH_ASSIGN(cluster::NodeSettings settings, node_settings(options));
   settings.on_failure = [&failure](const Error& error) {
     failure = error;
     kill(getpid(), SIGTERM);

@@ -15,6 +15,20 @@ struct ServeOptions {
   std::optional<std::size_t> partitions;
   /// Empty if it was not set.
   std::string kafka;
+  std::string kafka_config;
+
+  /// Each is empty if it was not set.
+  std::string cluster;
+  std::string node;
+  std::string peer_listen;
+  std::string peer_advertise;
+  std::string peer_certificate;
+  std::string peer_key;
+  std::string peer_ca;
+  bool peer_tls = true;
+  std::size_t replicas = 0;
+  std::chrono::milliseconds max_staleness{};
+
   std::chrono::milliseconds retention{};
   std::chrono::milliseconds request_timeout{};
 

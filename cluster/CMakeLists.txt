@@ -1,3 +1,9 @@
+find_library(KITH_CAF_IO caf_io REQUIRED)
+find_library(KITH_CAF_OPENSSL caf_openssl REQUIRED)
+
 kith_library(cluster
-  SOURCES deploy.cpp job.cpp node.cpp retention.cpp supervisor.cpp write_path.cpp
-  PUBLIC kith_actors kith_ingest kith_views)
+  SOURCES copying.cpp deploy.cpp holdings.cpp job.cpp joining.cpp leadership.cpp member.cpp
+          messages.cpp node.cpp peers.cpp placement.cpp pulse.cpp remote_reads.cpp retention.cpp
+          roster.cpp standing.cpp status.cpp supervisor.cpp write_path.cpp
+  PUBLIC kith_actors kith_ingest kith_views
+  PRIVATE "${KITH_CAF_OPENSSL}" "${KITH_CAF_IO}" "${KITH_CAF_CORE}")

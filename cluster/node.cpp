@@ -2,6 +2,7 @@
 
 #include "actors/worker_actor.hpp"
 #include "cluster/job.hpp"
+#include "cluster/member.hpp"
 #include "cluster/retention.hpp"
 #include "cluster/supervisor.hpp"
 #include "cluster/write_path.hpp"
@@ -24,13 +25,54 @@ std::jthread start_retention(graph::Replica& replica, replication::Log& log,
   });
 }
 
+struct Opened {
+  std::unique_ptr<storage::DataFolder> folder;
+  /// One of the two.
+  std::unique_ptr<replication::Log> log{};
+  std::unique_ptr<Member> member{};
+};
+
+Result<Opened> open_alone(const NodeSettings& settings) {
+  Opened opened;
+  KITH_ASSIGN(opened.folder, storage::DataFolder::open(settings.data, settings.partitions));
+  KITH_ASSIGN(opened.log, replication::EmbeddedLog::open(opened.folder->log_path()));
+  return opened;
+}
+
+// A new folder takes its number of partitions from the cluster, and an old one is locked first.
+Result<Opened> open_in_cluster(const NodeSettings& settings) {
+  const ClusterSettings& cluster = *settings.cluster;
+  Opened opened;
+  std::size_t partitions = settings.partitions.value_or(storage::DataFolder::default_partitions);
+  if (storage::DataFolder::exists(settings.data)) {
+    KITH_ASSIGN(opened.folder,
+                storage::DataFolder::open(settings.data, settings.partitions, cluster.cluster));
+    partitions = opened.folder->partitions();
+  }
+  KITH_ASSIGN(const FoundLog log, find_log(cluster, *settings.kafka, partitions));
+  if (log.identity && log.identity->partitions != partitions) {
+    if (opened.folder || settings.partitions) {
+      return invalid("the cluster '{}' has {} partitions, not {}", cluster.cluster,
+                     log.identity->partitions, partitions);
+    }
+    partitions = log.identity->partitions;
+  }
+  if (!opened.folder) {
+    KITH_ASSIGN(opened.folder, storage::DataFolder::open(settings.data, partitions, cluster.cluster));
+  }
+  KITH_ASSIGN(opened.member,
+              Member::prepare(cluster, *settings.kafka, log, opened.folder->database_path()));
+  return opened;
+}
+
 }  // namespace
 
 /// In the order of their need for each other, which is the reverse of the order in which they stop.
 struct Node::Parts {
   Parts(const NodeSettings& settings, std::unique_ptr<storage::DataFolder> locked,
-        std::unique_ptr<graph::Replica> opened)
+        std::unique_ptr<Member> joined, std::unique_ptr<graph::Replica> opened)
       : folder(std::move(locked)),
+        member(std::move(joined)),
         replica(std::move(opened)),
         write_runtime(cores()),
         runtime(cores() + 2),
@@ -39,7 +81,18 @@ struct Node::Parts {
         models(settings.memory_bytes / 32),
         lister(workers, settings.memory_bytes / 64) {}
 
+  ~Parts() {
+    // A job that waits for a script would otherwise wait for its whole batch.
+    scripts.stop();
+    if (!member) return;
+    member->stop_sharing_work();
+    supervisor.reset();
+    member->stop();
+  }
+
   std::unique_ptr<storage::DataFolder> folder;
+  /// Either this, or `write_path`.
+  std::unique_ptr<Member> member;
   std::unique_ptr<graph::Replica> replica;
   /// Apart, so that neither a stalled disk holds up lists, nor long lists writes.
   actors::Runtime write_runtime;
@@ -58,30 +111,49 @@ struct Node::Parts {
 
 Node::Node(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 
-// A job that waits for a script would otherwise wait for its whole batch.
-Node::~Node() { parts_->scripts.stop(); }
+Node::~Node() = default;
 
 const Services& Node::services() const { return *parts_->services; }
 
 Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
-  KITH_ASSIGN(auto folder, storage::DataFolder::open(settings.data, settings.partitions));
-  KITH_ASSIGN(auto log, replication::EmbeddedLog::open(folder->log_path()));
+  KITH_ASSIGN(Opened opened, settings.cluster ? open_in_cluster(settings) : open_alone(settings));
+  Member* member = opened.member.get();
   // The rest of the memory is for requests, batches and Kafka's buffers.
-  KITH_ASSIGN(auto replica, graph::Replica::open(folder->database_path(), folder->partitions(),
-                                                 settings.memory_bytes / 8 * 5));
-  auto parts = std::make_unique<Parts>(settings, std::move(folder), std::move(replica));
-  KITH_ASSIGN(parts->write_path, WritePath::open(std::move(log), *parts->replica,
-                                                 parts->write_runtime, settings.on_failure));
+  KITH_ASSIGN(auto replica, graph::Replica::open(opened.folder->database_path(),
+                                                 opened.folder->partitions(),
+                                                 settings.memory_bytes / 8 * 5,
+                                                 member != nullptr ? &member->remote() : nullptr));
+  auto owner = std::make_unique<Parts>(settings, std::move(opened.folder), std::move(opened.member),
+                                       std::move(replica));
+  Parts& parts = *owner;
+  const auto supervise = [&parts, settings](Share share) {
+    const views::Workshop workshop{parts.services->backend, parts.scripts, parts.runtime,
+                                   settings.scripts.processes, settings.walk_task_roots};
+    parts.supervisor.emplace(workshop, *parts.ingester, settings.kafka, share, parts.member.get());
+  };
 
-  const graph::Backend backend{*parts->replica, parts->write_path->committer()};
-  parts->ingester.emplace(backend, parts->scripts);
-  parts->services.emplace(Services{backend, parts->models, parts->lister, *parts->ingester,
-                                   parts->scripts, parts->runtime, settings.kafka.has_value()});
-  parts->retention = start_retention(*parts->replica, parts->write_path->log(), settings.retention);
-  const views::Workshop workshop{backend, parts->scripts, parts->runtime,
-                                 settings.scripts.processes, settings.walk_task_roots};
-  parts->supervisor.emplace(workshop, *parts->ingester, settings.kafka);
-  return std::unique_ptr<Node>(new Node(std::move(parts)));
+  if (member != nullptr) {
+    const auto on_workers = [&parts, supervise, self = settings.cluster->node](const auto& names) {
+      parts.supervisor.reset();
+      const auto index = static_cast<std::size_t>(std::ranges::find(names, self) - names.begin());
+      if (index < names.size()) supervise({index, names.size()});
+    };
+    KITH_TRY(member->start(*parts.replica, parts.write_runtime, parts.runtime,
+                           {settings.on_failure, on_workers}));
+  } else {
+    KITH_ASSIGN(parts.write_path, WritePath::open(std::move(opened.log), *parts.replica,
+                                                  parts.write_runtime, settings.on_failure));
+  }
+
+  const graph::Backend backend{
+      *parts.replica, member != nullptr ? member->committer() : parts.write_path->committer()};
+  parts.ingester.emplace(backend, parts.scripts);
+  parts.services.emplace(Services{backend, parts.models, parts.lister, *parts.ingester,
+                                  parts.scripts, parts.runtime, settings.kafka.has_value(), member});
+  parts.retention = start_retention(
+      *parts.replica, member != nullptr ? member->log() : parts.write_path->log(), settings.retention);
+  member != nullptr ? member->share_work() : supervise({});
+  return std::unique_ptr<Node>(new Node(std::move(owner)));
 }
 
 }  // namespace kith::cluster

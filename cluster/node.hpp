@@ -8,6 +8,8 @@
 
 #include "authz/models.hpp"
 #include "base/spawner.hpp"
+#include "cluster/cluster_settings.hpp"
+#include "cluster/membership.hpp"
 #include "graph/backend.hpp"
 #include "ingest/ingester.hpp"
 #include "kafka/settings.hpp"
@@ -24,6 +26,8 @@ struct NodeSettings {
   std::size_t memory_bytes = 1024 * limits::mib;
   std::chrono::milliseconds retention = std::chrono::minutes(10);
   std::optional<kafka::Settings> kafka{};
+  /// It needs `kafka`, which then holds the log.
+  std::optional<ClusterSettings> cluster{};
   script::PoolSettings scripts{};
   pipeline::Settings pipeline{};
   /// The most documents that one walk task derives; at least 1. Each script process has one task.
@@ -41,6 +45,8 @@ struct Services {
   script::Pool& scripts;
   Spawner& spawner;
   bool has_kafka;
+  /// Null for a server that runs alone.
+  Membership* cluster;
 };
 
 /// One node, put together: storage, the log, the actors and the background jobs.

@@ -11,10 +11,12 @@
 namespace kith::cluster {
 
 Supervisor::Supervisor(views::Workshop workshop, const ingest::Ingester& ingester,
-                       std::optional<kafka::Settings> kafka)
+                       std::optional<kafka::Settings> kafka, Share share, Membership* cluster)
     : workshop_(workshop),
       ingester_(ingester),
       kafka_(std::move(kafka)),
+      share_(share),
+      cluster_(cluster),
       thread_(start_job("projects", std::bind_front(&Supervisor::supervise, this))) {}
 
 Result<> Supervisor::supervise(const std::stop_token& stop) {
@@ -51,12 +53,16 @@ Result<std::vector<std::jthread>> Supervisor::start_jobs(const graph::Store& sto
     jobs.push_back(start_job(fmt::format("store {}: {}", quote(store.record.name), job),
                              std::bind_front(work, deployment)));
   };
+  std::size_t turn = 0;
+  const auto add_if_owned = [&](const std::string& job, auto work) {
+    if (share_.owns(store.record.id, turn++)) add(job, work);
+  };
 
-  add("extraction", [this](const auto& from, const std::stop_token& stop) {
+  add_if_owned("extraction", [this](const auto& from, const std::stop_token& stop) {
     return block_on(ingest::reextract(*from, workshop_.backend, workshop_.scripts, stop));
   });
   for (const project::Conf& conf : project.confs) {
-    add("view " + quote(conf.type), [this, &conf](const auto& from, const std::stop_token& stop) {
+    add_if_owned("view " + quote(conf.type), [this, &conf](const auto& from, const std::stop_token& stop) {
       return block_on(views::maintain(*from, conf, workshop_, stop));
     });
   }
@@ -68,13 +74,17 @@ Result<std::vector<std::jthread>> Supervisor::start_jobs(const graph::Store& sto
   }
   for (const project::Source& source : project.sources) {
     add("source " + quote(source.topic), [this, &source](const auto& from, const auto& stop) {
-      return ingest::follow_source(*from, source, *kafka_, workshop_.backend.replica, ingester_,
-                                   stop);
+      const auto owns = [&](std::int32_t partition) {
+        return share_.owns(source.topic, static_cast<std::size_t>(partition));
+      };
+      return ingest::follow_source(*from, source, *kafka_, workshop_.backend.replica, ingester_, stop, owns);
     });
   }
   for (const project::Sink& sink : project.sinks) {
-    add("sink " + quote(sink.topic), [this, &sink](const auto& from, const auto& stop) {
-      return views::feed_sink(*from, sink, *kafka_, workshop_.backend, stop);
+    add_if_owned("sink " + quote(sink.topic), [this, &sink](const auto& from, const auto& stop) {
+      views::CatchUp catch_up;
+      if (cluster_ != nullptr) catch_up = [&] { return block_on(cluster_->catch_up(stop)); };
+      return views::feed_sink(*from, sink, *kafka_, workshop_.backend, stop, catch_up);
     });
   }
   return jobs;

@@ -5,6 +5,8 @@
 #include <thread>
 #include <vector>
 
+#include "cluster/membership.hpp"
+#include "cluster/share.hpp"
 #include "ingest/ingester.hpp"
 #include "kafka/settings.hpp"
 #include "views/maintainer.hpp"
@@ -16,7 +18,7 @@ namespace kith::cluster {
 class Supervisor {
  public:
   Supervisor(views::Workshop workshop, const ingest::Ingester& ingester,
-             std::optional<kafka::Settings> kafka);
+             std::optional<kafka::Settings> kafka, Share share, Membership* cluster);
 
  private:
   struct Running {
@@ -36,6 +38,9 @@ class Supervisor {
   views::Workshop workshop_;
   const ingest::Ingester& ingester_;
   std::optional<kafka::Settings> kafka_;
+  Share share_;
+  /// Null for a server that runs alone.
+  Membership* cluster_;
   std::jthread thread_;
 };
 

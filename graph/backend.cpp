@@ -56,7 +56,7 @@ Task<Result<Revision>> Backend::commit(Transaction& transaction) const {
 }
 
 Task<Result<Revision>> Backend::commit(Write& write) const {
-  if (write.changes.empty()) co_return write.read_at;
+  if (write.changes.empty() && !committer.may_lag()) co_return write.read_at;
   co_return co_await Completion<Result<Revision>>([&](Callback<Result<Revision>> done) {
     committer.commit(std::move(write), std::move(done));
   });

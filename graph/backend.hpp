@@ -17,6 +17,9 @@ class Committer {
   /// Never blocks. `done` gets the revision once the write is durable and this node's replica shows
   /// it. A `conflict` changed nothing, and comes once the replica shows what it conflicted with.
   virtual void commit(Write write, Callback<Result<Revision>> done) = 0;
+
+  /// Whether the replica can lack writes that were acknowledged.
+  [[nodiscard]] virtual bool may_lag() const { return false; }
 };
 
 /// Where reads come from and writes go.
@@ -24,7 +27,7 @@ struct Backend {
   Replica& replica;
   Committer& committer;
 
-  /// A transaction that changes nothing is not sent, and gives the revision that it read.
+  /// A transaction that changes nothing is sent only if the replica may lag, to test its reads.
   [[nodiscard]] Task<Result<Revision>> commit(Transaction& transaction) const;
   [[nodiscard]] Task<Result<Revision>> commit(Write& write) const;
 

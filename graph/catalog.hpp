@@ -13,6 +13,8 @@ namespace kith::graph {
 enum class Section : char {
   /// The highest store number given so far. It belongs to store number 0.
   last_store = 'C',
+  /// Where a cluster's partitions belong. It is of store number 0 too.
+  placement = 'A',
   store = 'S',
   symbol = 'Y',
   model = 'M',

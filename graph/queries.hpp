@@ -95,6 +95,24 @@ struct FeedQuery {
   storage::FeedKey after{};
 };
 
+[[nodiscard]] inline bool is_stored(NodeRef node) { return node != NodeRef::none && !is_provisional(node); }
+
+/// The partition that answers a query; nothing if none can know of what it asks.
+template <class Query>
+std::optional<PartitionId> home_of(const Query& query, std::size_t partitions) {
+  if constexpr (std::is_same_v<Query, RefQuery>) {
+    return partition_for(query.address, partitions);
+  } else if constexpr (std::is_same_v<Query, ClaimsQuery>) {
+    if (!is_stored(query.edge.source) || !is_stored(query.edge.target)) return std::nullopt;
+    return partition_of(query.edge.source);
+  } else if constexpr (requires { query.partition; }) {
+    return query.partition;
+  } else {
+    if (!is_stored(query.node)) return std::nullopt;
+    return partition_of(query.node);
+  }
+}
+
 template <class... Query>
 struct QueryKinds {
   using Questions = std::variant<std::vector<Query>...>;

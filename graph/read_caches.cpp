@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/raise.hpp"
+
 namespace kith::graph {
 namespace {
 
@@ -37,6 +39,12 @@ std::atomic<Revision>& ReadCaches::last_change(AdjacencyKey key) {
   return last_changes_[absl::Hash<AdjacencyKey>{}(key) % last_changes_.size()];
 }
 
+void ReadCaches::clear(Revision applied) {
+  for (auto& revision : last_changes_) raise_to(revision, applied);
+  adjacency.clear();
+  names.clear();
+}
+
 void ReadCaches::remember(const AdjacencyKey& key, Adjacency read, Revision at) {
   const std::atomic<Revision>& changed = last_change(key);
   read.since = changed;
@@ -52,7 +60,7 @@ bool ReadCaches::will_change(AdjacencyKey key, Revision revision) {
   bool held = false;
   for (const std::uint64_t list : {key.list, std::uint64_t{0}}) {
     key.list = list;
-    last_change(key) = revision;
+    raise_to(last_change(key), revision);
     adjacency.update(key, [&](const Adjacency& cached) {
       held = held || !cached.hub;
       return std::optional(bytes_of(cached));

@@ -67,6 +67,9 @@ class ReadCaches {
   /// Nothing changes at or before `applied` any more.
   ReadCaches(std::size_t budget_bytes, Revision applied);
 
+  /// For when data has changed other than by a record. Refs stay true.
+  void clear(Revision applied);
+
   /// Keeps what was read at `at`, unless it may have changed since.
   void remember(const AdjacencyKey& key, Adjacency read, Revision at);
 

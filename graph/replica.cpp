@@ -42,6 +42,8 @@ Result<std::unique_ptr<Replica>> Replica::open(const std::filesystem::path& path
   return replica;
 }
 
+void Replica::clear_caches() { caches_->clear(applied_.current()); }
+
 Head Replica::head() const {
   const std::lock_guard lock(mutex_);
   return head_;

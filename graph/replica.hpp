@@ -54,6 +54,9 @@ class Replica {
   [[nodiscard]] Partition partition(PartitionId id) const { return {id, *database_, *caches_}; }
   Result<> publish(storage::Progress progress, std::span<const Changes> changes);
 
+  /// Call it between two revisions, after a partition was copied in.
+  void clear_caches();
+
  private:
   Replica(std::unique_ptr<storage::Database> database, std::size_t partitions,
           std::size_t cache_bytes, Remote* remote);

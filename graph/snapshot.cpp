@@ -10,24 +10,6 @@
 namespace kith::graph {
 namespace {
 
-bool is_stored(NodeRef node) { return node != NodeRef::none && !is_provisional(node); }
-
-/// The partition that answers a query; nothing if none can know of what it asks.
-template <class Query>
-std::optional<PartitionId> home_of(const Query& query, std::size_t partitions) {
-  if constexpr (std::is_same_v<Query, RefQuery>) {
-    return partition_for(query.address, partitions);
-  } else if constexpr (std::is_same_v<Query, ClaimsQuery>) {
-    if (!is_stored(query.edge.source) || !is_stored(query.edge.target)) return std::nullopt;
-    return partition_of(query.edge.source);
-  } else if constexpr (requires { query.partition; }) {
-    return query.partition;
-  } else {
-    if (!is_stored(query.node)) return std::nullopt;
-    return partition_of(query.node);
-  }
-}
-
 template <class Answer>
 std::size_t document_bytes(const Answer& answer) {
   if constexpr (std::is_same_v<Answer, Document>) {
@@ -72,10 +54,14 @@ Task<Answers<Query>> Snapshot::read(const std::vector<Query>& queries,
   for (std::size_t i = 0, bytes = 0; i < answers.size(); ++i) {
     const std::optional<PartitionId> home = home_of(queries[i], replica_->partitions());
     if (!home) continue;
-    if (remote != nullptr && remote->is_remote(*home)) {
+    const auto is_remote = [&] { return remote != nullptr && remote->is_remote(*home); };
+    const bool was_remote = is_remote();
+    const Result<> read = was_remote ? Result<>() : local.read(queries[i], answers[i]);
+    // Asked again afterwards, since a partition is erased right after it is given up.
+    if (was_remote || is_remote()) {
       remote_indexes.push_back(i);
     } else {
-      KITH_CO_TRY(local.read(queries[i], answers[i]));
+      if (!read) co_return Failure(read.error());
       bytes += document_bytes(answers[i]);
       if (bytes > most_bytes) answers.resize(i + 1);
     }

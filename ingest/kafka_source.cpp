@@ -24,8 +24,8 @@ constexpr auto new_partitions_interval = 5s;
 class Follower {
  public:
   Follower(const project::Deployment& deployment, const project::Source& source,
-           const Ingester& ingester, kafka::Consumer& consumer)
-      : deployment_(deployment), source_(source), ingester_(ingester), consumer_(consumer) {}
+           const Ingester& ingester, kafka::Consumer& consumer, const std::function<bool(std::int32_t)>& owns_partition)
+      : deployment_(deployment), source_(source), ingester_(ingester), consumer_(consumer), owns_partition_(owns_partition) {}
 
   Result<> run(const graph::Snapshot& start, const std::stop_token& stop) {
     KITH_ASSIGN(auto stored, source_positions(start));
@@ -48,6 +48,7 @@ class Follower {
   Result<> add_new_partitions() {
     KITH_ASSIGN(const std::int32_t count, consumer_.count_partitions(metadata_time));
     for (; partitions_ < count; ++partitions_) {
+      if (!owns_partition_(partitions_)) continue;
       const auto known = positions_.find(partitions_);
       KITH_TRY(consumer_.add_partition(
           partitions_,
@@ -127,6 +128,7 @@ class Follower {
   const project::Source& source_;
   const Ingester& ingester_;
   kafka::Consumer& consumer_;
+  const std::function<bool(std::int32_t)>& owns_partition_;
   /// As stored.
   Positions positions_;
   std::int32_t partitions_ = 0;
@@ -137,10 +139,10 @@ class Follower {
 
 Result<> follow_source(const project::Deployment& deployment, const project::Source& source,
                        const kafka::Settings& kafka, const graph::Replica& replica,
-                       const Ingester& ingester, const std::stop_token& stop) {
+                       const Ingester& ingester, const std::stop_token& stop, const std::function<bool(std::int32_t)>& owns_partition) {
   KITH_ASSIGN(const graph::Snapshot start, deployment.snapshot(replica));
   KITH_ASSIGN(const auto consumer, kafka::Consumer::open(kafka, source.topic));
-  return Follower(deployment, source, ingester, *consumer).run(start, stop);
+  return Follower(deployment, source, ingester, *consumer, owns_partition).run(start, stop);
 }
 
 }  // namespace kith::ingest

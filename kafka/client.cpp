@@ -43,6 +43,7 @@ Result<std::unique_ptr<Client>> Client::open(rd_kafka_type_t type, const Setting
   client->place_ = fmt::format("Kafka topic '{}' at {}", topic, settings.brokers);
   client->topic_name_ = std::move(topic);
 
+  properties.insert(settings.properties.begin(), settings.properties.end());
   properties.insert({{"bootstrap.servers", settings.brokers},
                      {"client.id", "kith"},
                      {"log_level", std::to_string(LOG_WARNING)},

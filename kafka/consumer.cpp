@@ -137,6 +137,17 @@ Result<std::int32_t> Consumer::count_partitions(std::chrono::milliseconds timeou
   return client.failure(ErrorKind::unavailable, rd_kafka_err2str(topic.err));
 }
 
+Result<std::pair<std::int64_t, std::int64_t>> Consumer::offsets(std::int32_t partition,
+                                                                std::chrono::milliseconds timeout) {
+  const Client& client = *state_->client;
+  std::pair<std::int64_t, std::int64_t> offsets;
+  const rd_kafka_resp_err_t error =
+      rd_kafka_query_watermark_offsets(client.handle(), client.topic_name().c_str(), partition,
+                                       &offsets.first, &offsets.second, timeout_ms(timeout));
+  if (error == RD_KAFKA_RESP_ERR_NO_ERROR) return offsets;
+  return client.failure(ErrorKind::unavailable, rd_kafka_err2str(error));
+}
+
 Result<> Consumer::add_partition(std::int32_t partition, std::optional<std::int64_t> offset) {
   const Client& client = *state_->client;
   const auto refusal = [&](std::string_view cause) {

@@ -30,6 +30,10 @@ class Consumer {
   /// Asks the brokers. Zero if the topic does not exist yet; it is never created by asking.
   Result<std::int32_t> count_partitions(std::chrono::milliseconds timeout);
 
+  /// Asks the brokers for a partition's oldest offset, and the one after its newest.
+  Result<std::pair<std::int64_t, std::int64_t>> offsets(std::int32_t partition,
+                                                        std::chrono::milliseconds timeout);
+
   /// Starts reading one more partition, at `offset` or else at its oldest record.
   Result<> add_partition(std::int32_t partition, std::optional<std::int64_t> offset);
 

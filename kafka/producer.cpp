@@ -1,5 +1,6 @@
 #include "kafka/producer.hpp"
 
+#include <algorithm>
 #include <unordered_set>
 
 #include "base/limits.hpp"
@@ -13,6 +14,7 @@ constexpr Outcome acknowledged = RD_KAFKA_RESP_ERR_NO_ERROR;
 
 /// How often a wait looks at its deadline and its stop token.
 constexpr int wait_step_ms = 10;
+constexpr int transaction_wait_ms = 10'000;
 
 /// Whether the fault is in a message, rather than in the topic or the brokers.
 bool is_refusal(Outcome outcome) {
@@ -38,6 +40,24 @@ struct Producer::State {
   std::vector<Outcome> outcomes;
   std::unique_ptr<Client> client;
   std::optional<Failure> failure;
+  bool transactional = false;
+
+  /// Takes over what one of librdkafka's transaction calls returned.
+  [[nodiscard]] Result<> check(rd_kafka_error_t* returned) const {
+    const Owned<rd_kafka_error_t, rd_kafka_error_destroy> error(returned);
+    if (!error) return {};
+    return client->failure(ErrorKind::unavailable, rd_kafka_error_string(error.get()));
+  }
+
+  /// One refusal undoes a transaction, and so counts for all of its messages.
+  Result<> end_transaction() {
+    const auto refused = std::ranges::find_if(outcomes, is_refusal);
+    if (refused == outcomes.end()) {
+      return check(rd_kafka_commit_transaction(client->handle(), transaction_wait_ms));
+    }
+    std::ranges::fill(outcomes, Outcome(*refused));
+    return check(rd_kafka_abort_transaction(client->handle(), transaction_wait_ms));
+  }
 
   [[nodiscard]] Result<> may_wait(const Patience& patience) const {
     if (patience.stop.stop_requested()) {
@@ -69,12 +89,14 @@ struct Producer::State {
   Result<std::vector<Outcome>> deliver(std::span<const Message> messages,
                                        const Patience& patience) {
     outcomes.assign(messages.size(), acknowledged);
+    if (transactional) KITH_TRY(check(rd_kafka_begin_transaction(client->handle())));
     for (std::size_t i = 0; i < messages.size(); ++i) {
       KITH_TRY(enqueue(messages[i], outcomes[i], patience));
     }
     while (rd_kafka_flush(client->handle(), wait_step_ms) != RD_KAFKA_RESP_ERR_NO_ERROR) {
       KITH_TRY(may_wait(patience));
     }
+    if (transactional) KITH_TRY(end_transaction());
     for (const Outcome outcome : outcomes) {
       if (outcome != acknowledged && !is_refusal(outcome)) {
         return client->failure(ErrorKind::unavailable, rd_kafka_err2str(outcome));
@@ -103,10 +125,10 @@ struct Producer::State {
   }
 };
 
-Result<std::unique_ptr<Producer>> Producer::open(const Settings& settings, std::string topic) {
+Result<std::unique_ptr<Producer>> Producer::open(const Settings& settings, std::string topic, const ProducerOptions& options) {
   Client::Properties properties = {
       {"acks", "all"},
-      {"allow.auto.create.topics", "true"},
+      {"allow.auto.create.topics", options.create_topic ? "true" : "false"},
       {"batch.size", std::to_string(256 * limits::kib)},
       {"compression.codec", "lz4"},
       {"enable.idempotence", "true"},
@@ -119,8 +141,18 @@ Result<std::unique_ptr<Producer>> Producer::open(const Settings& settings, std::
       {"queue.buffering.max.kbytes", std::to_string(limits::kafka_message_bytes / limits::kib)},
   };
   auto state = std::make_unique<State>();
+  state->transactional = !options.transactional_id.empty();
+  if (state->transactional) {
+    properties["transactional.id"] = options.transactional_id;
+    properties.erase("message.timeout.ms");
+    // Each transaction first meets the end of the one before, and is told to try again.
+    properties["retry.backoff.ms"] = "10";
+  }
   KITH_ASSIGN(state->client, Client::open(RD_KAFKA_PRODUCER, settings, std::move(topic),
                                           std::move(properties), on_delivery));
+  if (state->transactional) {
+    KITH_TRY(state->check(rd_kafka_init_transactions(state->client->handle(), transaction_wait_ms)));
+  }
   return std::unique_ptr<Producer>(new Producer(std::move(state)));
 }
 

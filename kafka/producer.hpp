@@ -25,11 +25,19 @@ struct Refusal {
   std::string cause;
 };
 
+struct ProducerOptions {
+  /// Lets the brokers create the topic, if they do that.
+  bool create_topic = true;
+  /// If set, each `send` is a transaction, and opening fences every earlier producer with this id:
+  /// nothing that one sends from then on arrives. Opening then blocks.
+  std::string transactional_id{};
+};
+
 /// Writes to one topic, in order for each key, with `acks=all`. Keys go to the partitions that
 /// Java's producer would choose. For one thread at a time, and one that may block.
 class Producer {
  public:
-  static Result<std::unique_ptr<Producer>> open(const Settings& settings, std::string topic);
+  static Result<std::unique_ptr<Producer>> open(const Settings& settings, std::string topic, const ProducerOptions& options = {});
   ~Producer();
 
   /// Returns once every message is acknowledged or refused. It fails if that is not so within

@@ -6,6 +6,7 @@
 #include <array>
 #include <charconv>
 
+#include "authz/codes.hpp"
 #include "base/log.hpp"
 #include "base/text.hpp"
 #include "base/ulid.hpp"
@@ -13,9 +14,6 @@
 
 namespace kith::server {
 namespace {
-
-// A node replays its log before it listens, and exits when it can no longer write.
-Reply health(Call& /*call*/) { co_return Response{200, R"({"status":"SERVING"})"}; }
 
 struct Route {
   std::string_view method;
@@ -47,8 +45,12 @@ constexpr std::array table{
     Route{"GET", {"stores"}, routes::list_stores},
     Route{"GET", {"stores", "*"}, routes::get_store},
     Route{"DELETE", {"stores", "*"}, routes::delete_store},
-    Route{"GET", {"healthz"}, health},
-    Route{"GET", {"readyz"}, health},
+    Route{"GET", {"healthz"}, routes::health},
+    Route{"GET", {"readyz"}, routes::readiness},
+    Route{"GET", {"cluster"}, routes::cluster_status},
+    Route{"POST", {"cluster", "nodes", "*", "drain"}, routes::drain_node},
+    Route{"DELETE", {"cluster", "nodes", "*"}, routes::remove_node},
+    Route{"POST", {"cluster", "rebalance"}, routes::rebalance},
 };
 
 Response no_route(const Request& request) {
@@ -99,7 +101,18 @@ Result<std::optional<Revision>> read_at_least(const Request& request) {
   return invalid("the header Kith-At-Least is {}, and must be a revision number", quote(*text));
 }
 
+/// Refusals that a node gives wrongly if it lacks what another has just acknowledged.
+bool may_be_from_lag(const Error& error) {
+  constexpr std::array codes{"store_id_not_found", "latest_authorization_model_not_found",
+                             "authorization_model_not_found", "view_not_found",
+                             authz::codes::write_failed};
+  return std::ranges::any_of(codes, [&](const char* code) { return error.code == code; });
+}
+
 Reply run(const Route& route, Call& call) {
+  if (call.request.path[0] != "stores") co_return co_await route.run(call);
+  cluster::Membership* cluster = call.node.cluster;
+  if (cluster != nullptr) KITH_CO_TRY(cluster->fresh());
   if (call.request.path.size() > 1 && !is_ulid(call.store_id())) {
     co_return invalid("the store id {} is not a ULID; GET /stores?name=... finds a store's id",
                       quote(call.store_id()));
@@ -108,6 +121,9 @@ Reply run(const Route& route, Call& call) {
   if (call.at_least) {
     KITH_CO_TRY(co_await call.node.backend.replica.applied().reach(*call.at_least, call.stop));
   }
+  Result<Response> result = co_await route.run(call);
+  if (result || cluster == nullptr || !may_be_from_lag(result.error())) co_return result;
+  KITH_CO_TRY(co_await cluster->catch_up(call.stop));
   co_return co_await route.run(call);
 }
 

@@ -26,4 +26,12 @@ Reply get_document(Call& call);
 Reply get_derived(Call& call);
 Reply list_sources(Call& call);
 
+// cluster_routes.cpp
+Reply health(Call& call);
+Reply readiness(Call& call);
+Reply cluster_status(Call& call);
+Reply drain_node(Call& call);
+Reply remove_node(Call& call);
+Reply rebalance(Call& call);
+
 }  // namespace kith::server::routes

@@ -102,6 +102,8 @@ Reply list_stores(Call& call) {
   KITH_CO_ASSIGN(const std::size_t size, call.page_size());
   KITH_CO_ASSIGN(const std::string after, page_token(call));
   const std::string name = call.parameter("name");
+  // Clients create a store that they do not find here.
+  if (call.node.cluster != nullptr) KITH_CO_TRY(co_await call.node.cluster->catch_up(call.stop));
   const graph::Head head = call.node.backend.replica.head();
   Value::Array stores;
   for (auto next = head.stores->upper_bound(after);
@@ -119,6 +121,8 @@ Reply get_store(Call& call) {
 }
 
 Reply delete_store(Call& call) {
+  // A store that this node does not know yet would count as deleted.
+  if (call.node.cluster != nullptr) KITH_CO_TRY(co_await call.node.cluster->catch_up(call.stop));
   const Result<Revision> deleted =
       co_await call.node.backend.delete_store(call.store_id(), call.stop);
   if (!deleted && deleted.error().kind != ErrorKind::not_found) co_return Failure(deleted.error());

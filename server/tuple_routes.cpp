@@ -14,21 +14,26 @@ struct Asked {
   Value body;
   graph::Snapshot snapshot;
   std::shared_ptr<const authz::StoredModel> model;
+  bool higher_consistency;
 };
 
-// One node has applied every write that was acknowledged, which is all that `consistency` can ask.
 Result<Asked> read_request(Call& call) {
   KITH_ASSIGN(Value body, call.json());
   KITH_ASSIGN(const authz::RequestOptions options, authz::read_options(body));
   KITH_ASSIGN(graph::Snapshot snapshot, call.snapshot());
   KITH_ASSIGN(auto model, call.node.models.find(snapshot, options.model_id));
-  return Asked{std::move(body), std::move(snapshot), std::move(model)};
+  return Asked{std::move(body), std::move(snapshot), std::move(model), options.higher_consistency};
 }
 
 /// The same for a question, which waits if its model's edges are still being extracted.
 Task<Result<Asked>> read_question(Call& call) {
-  while (true) {
+  // A server that runs alone has applied every write that was acknowledged.
+  for (bool current = call.node.cluster == nullptr;;) {
     KITH_CO_ASSIGN(Asked asked, read_request(call));
+    if (asked.higher_consistency && !std::exchange(current, true)) {
+      KITH_CO_TRY(co_await call.node.cluster->catch_up(call.stop));
+      continue;
+    }
     const graph::Store& store = asked.snapshot.store();
     if (store.unready_model_id.empty() || asked.model->id < store.unready_model_id) co_return asked;
     KITH_CO_TRY(co_await store.activity->views.reach(next(asked.snapshot.revision()), call.stop));

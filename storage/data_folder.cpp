@@ -39,7 +39,7 @@ DataFolder::DataFolder(std::filesystem::path path, int descriptor)
 DataFolder::~DataFolder() { close(descriptor_); }
 
 Result<std::unique_ptr<DataFolder>> DataFolder::open(const std::filesystem::path& path,
-                                                     std::optional<std::size_t> partitions) {
+                                                     std::optional<std::size_t> partitions, const std::string& cluster) {
   const auto attempt = [&]() -> Result<std::unique_ptr<DataFolder>> {
     if (partitions && (*partitions == 0 || *partitions > limits::partitions)) {
       return invalid("the number of partitions must be from 1 to {}, not {}", limits::partitions,
@@ -57,11 +57,15 @@ Result<std::unique_ptr<DataFolder>> DataFolder::open(const std::filesystem::path
       if (errno != EWOULDBLOCK) return system_failure("lock it");
       return invalid("it is in use by another process");
     }
-    if (!std::filesystem::exists(path / format_file, error)) {
+    if (!exists(path)) {
       KITH_TRY(require_empty(path));
-      KITH_TRY(folder->set_up(partitions.value_or(default_partitions)));
+      KITH_TRY(folder->set_up(partitions.value_or(default_partitions), cluster));
     }
     KITH_TRY(folder->read_format());
+    if (cluster != folder->cluster_) {
+      if (folder->cluster_.empty()) return invalid("it is that of a server that runs alone");
+      return invalid("it belongs to the cluster '{}'; name that with --cluster", folder->cluster_);
+    }
     if (partitions && *partitions != folder->partitions_) {
       return invalid("it was made with {} partitions, which cannot be changed to {}",
                      folder->partitions_, *partitions);
@@ -73,8 +77,14 @@ Result<std::unique_ptr<DataFolder>> DataFolder::open(const std::filesystem::path
   return folder;
 }
 
-Result<> DataFolder::set_up(std::size_t partitions) const {
-  const std::string text = fmt::format("kith {}\npartitions {}\n", format_version, partitions);
+bool DataFolder::exists(const std::filesystem::path& path) {
+  std::error_code error;
+  return std::filesystem::exists(path / format_file, error);
+}
+
+Result<> DataFolder::set_up(std::size_t partitions, const std::string& cluster) const {
+  std::string text = fmt::format("kith {}\npartitions {}\n", format_version, partitions);
+  if (!cluster.empty()) text += fmt::format("cluster {}\n", cluster);
   const int file =
       openat(descriptor_, unfinished_format_file, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
   if (file < 0) return system_failure("write to it");
@@ -102,6 +112,7 @@ Result<> DataFolder::read_format() {
       partitions_ > limits::partitions) {
     return invalid("its {} file gives no valid number of partitions", format_file);
   }
+  if (file >> word && word == "cluster") file >> cluster_;
   return {};
 }
 

@@ -15,9 +15,12 @@ class DataFolder {
   static constexpr std::size_t default_partitions = 8;
 
   /// Sets up a missing or empty folder. One that is in use, holds something else, is of another
-  /// format or has another number of partitions is refused, and nothing in it is touched.
+  /// format, number of partitions or cluster is refused, and nothing in it is touched.
   static Result<std::unique_ptr<DataFolder>> open(const std::filesystem::path& path,
-                                                  std::optional<std::size_t> partitions);
+                                                  std::optional<std::size_t> partitions, const std::string& cluster = "");
+
+  /// Whether `open` would find it set up.
+  [[nodiscard]] static bool exists(const std::filesystem::path& path);
 
   DataFolder(const DataFolder&) = delete;
   DataFolder& operator=(const DataFolder&) = delete;
@@ -30,12 +33,14 @@ class DataFolder {
  private:
   DataFolder(std::filesystem::path path, int descriptor);
 
-  Result<> set_up(std::size_t partitions) const;
+  Result<> set_up(std::size_t partitions, const std::string& cluster) const;
   Result<> read_format();
 
   std::filesystem::path path_;
   int descriptor_;
   std::size_t partitions_ = 0;
+  /// Empty for a server that runs alone.
+  std::string cluster_;
 };
 
 }  // namespace kith::storage

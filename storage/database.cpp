@@ -7,8 +7,10 @@
 #include <mutex>
 
 #include "base/bytes.hpp"
+#include "base/raise.hpp"
 #include "storage/database_options.hpp"
 #include "storage/keys.hpp"
+#include "storage/range_export.hpp"
 #include "storage/versions.hpp"
 
 namespace kith::storage {
@@ -88,6 +90,15 @@ struct Database::State {
   std::atomic<Revision> oldest{};
   std::mutex mutex;
   Marker marker;
+
+  [[nodiscard]] Families families() const { return {current.get(), history.get()}; }
+
+  Result<> write(rocksdb::WriteBatch& batch) const {
+    rocksdb::WriteOptions options;
+    options.disableWAL = true;
+    options.memtable_insert_hint_per_batch = true;
+    return check(db->Write(options, &batch));
+  }
 
   /// Called after a read, since compaction may have dropped versions while it ran.
   [[nodiscard]] Result<> require_retained(Revision at) const {
@@ -185,7 +196,7 @@ Result<> Database::scan_journal(std::string_view prefix, std::string_view from,
 }
 
 Result<> Database::store(const Batch& batch, Revision revision, std::string_view marker) {
-  state_->begun = revision;
+  raise_to(state_->begun, revision);
   std::vector<const Batch::Change*> changes;
   changes.reserve(batch.changes_.size());
   for (const Batch::Change& change : batch.changes_) changes.push_back(&change);
@@ -212,13 +223,10 @@ Result<> Database::store(const Batch& batch, Revision revision, std::string_view
     }
   }
   stored.clear();
-  put_varint(stored, raw(revision));
+  put_varint(stored, raw(state_->begun.load()));
   KITH_TRY(check(marker.empty() ? writes.Put(begun_key, stored) : writes.Put(marker_key, marker)));
 
-  rocksdb::WriteOptions options;
-  options.disableWAL = true;
-  options.memtable_insert_hint_per_batch = true;
-  return check(state_->db->Write(options, &writes));
+  return state_->write(writes);
 }
 
 Result<> Database::write(const Batch& batch, Revision revision) {
@@ -251,6 +259,42 @@ Result<Progress> Database::advance(Horizon horizon) {
   KITH_ASSIGN(const Marker persisted, persisted_marker(*state_->db));
   state_->expiry.set(persisted.horizon);
   return persisted.progress;
+}
+
+Result<> Database::flush() {
+  rocksdb::FlushOptions options;
+  options.allow_write_stall = true;
+  return check(state_->db->Flush(options, {state_->current.get(), state_->history.get()}));
+}
+
+std::unique_ptr<Export> Database::start_export(const Range& range) const {
+  return export_range(*state_->db, state_->families(), range);
+}
+
+Result<> Database::import(std::string_view chunk) {
+  rocksdb::WriteBatch batch;
+  KITH_TRY(add_exported(batch, state_->families(), chunk));
+  return state_->write(batch);
+}
+
+Result<> Database::erase(const Range& range) {
+  rocksdb::WriteBatch batch;
+  for (auto* family : state_->families()) {
+    KITH_TRY(check(batch.DeleteRange(family, range.first, range.end)));
+  }
+  return state_->write(batch);
+}
+
+Result<> Database::compact(const Range& range) {
+  KITH_TRY(flush());
+  const rocksdb::Slice first = range.first;
+  const rocksdb::Slice end = range.end;
+  rocksdb::CompactRangeOptions options;
+  options.exclusive_manual_compaction = false;
+  for (auto* family : state_->families()) {
+    KITH_TRY(check(state_->db->CompactRange(options, family, &first, &end)));
+  }
+  return {};
 }
 
 }  // namespace kith::storage

@@ -10,6 +10,7 @@
 
 #include "base/ids.hpp"
 #include "base/result.hpp"
+#include "storage/transfer.hpp"
 
 namespace kith::storage {
 
@@ -92,6 +93,16 @@ class Database {
   /// Moves the horizon forward, and returns the progress that would survive a crash now. Space is
   /// reclaimed by later compactions.
   Result<Progress> advance(Horizon horizon);
+
+  /// Makes all that was written survive a crash.
+  Result<> flush();
+
+  /// Nothing may write to the range during this call, nor read it while it is imported or erased.
+  [[nodiscard]] std::unique_ptr<Export> start_export(const Range& range) const;
+  Result<> import(std::string_view chunk);
+  Result<> erase(const Range& range);
+  /// Gives back the space of what was erased. It can take long.
+  Result<> compact(const Range& range);
 
  private:
   struct State;

@@ -90,9 +90,14 @@ graph::CatalogKey sink_key(const project::Sink& sink) {
 
 Result<> feed_sink(const project::Deployment& deployment, const project::Sink& sink,
                    const kafka::Settings& kafka, const graph::Backend& backend,
-                   const std::stop_token& stop) {
+                   const std::stop_token& stop, const CatchUp& catch_up) {
   KITH_TRY(block_on(await_view_if_new(deployment, sink, backend.replica, stop)));
-  KITH_ASSIGN(const auto producer, kafka::Producer::open(kafka, sink.topic));
+  kafka::ProducerOptions options;
+  if (catch_up) {
+    options.transactional_id = fmt::format("kith {} {}", deployment.store_id(), sink_key(sink).name);
+  }
+  KITH_ASSIGN(const auto producer, kafka::Producer::open(kafka, sink.topic, options));
+  if (catch_up) KITH_TRY(catch_up());
   while (!stop.stop_requested()) {
     KITH_ASSIGN(const graph::Snapshot snapshot, deployment.snapshot(backend.replica));
     KITH_ASSIGN(Place place, stored_place(snapshot, sink));

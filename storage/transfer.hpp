@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+
+#include "base/ids.hpp"
+#include "base/result.hpp"
+
+namespace kith::storage {
+
+/// The keys that move between nodes as one: a partition's, or the catalog's.
+struct Range {
+  std::string first;
+  std::string end;
+
+  [[nodiscard]] static Range of(PartitionId partition) {
+    return {{static_cast<char>(raw(partition))}, {static_cast<char>(raw(partition) + 1)}};
+  }
+  /// A node's own keys, such as its progress, lie after it.
+  [[nodiscard]] static Range catalog() { return {"\xff", "\xff\xf0"}; }
+};
+
+/// A range with its history and journal, as it was when this was made. For one thread at a time,
+/// and it must not outlive its database.
+class Export {
+ public:
+  virtual ~Export() = default;
+
+  /// About `bytes` more, for `Database::import`; empty at the end.
+  virtual Result<std::string> next(std::size_t bytes) = 0;
+};
+
+}  // namespace kith::storage
