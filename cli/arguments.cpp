@@ -196,9 +196,11 @@ class Grammar {
     CLI::App& cluster = *app_.add_subcommand("cluster", "See and change a cluster's nodes");
     cluster.footer("Example:\n  kith cluster status");
     add_client_options(cluster);
-    add_command(cluster, "status", "Show the nodes and the partitions", "kith cluster status", status_);
-    CLI::App& drain = add_command(cluster, "drain", "Move a node's partitions and work to the others",
-                                  "kith cluster drain node3", drain_);
+    add_command(cluster, "status", "Show the nodes and the partitions", "kith cluster status",
+                status_);
+    CLI::App& drain =
+        add_command(cluster, "drain", "Move a node's partitions and work to the others",
+                    "kith cluster drain node3", drain_);
     add_argument(drain, "NODE", drain_.node, "The node's name");
     CLI::App& remove = add_command(cluster, "remove", "Forget a node that has stopped",
                                    "kith cluster remove node3", remove_);

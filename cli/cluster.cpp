@@ -71,7 +71,8 @@ Result<> execute(const Cluster& command, const ClientOptions& options, Console& 
   const std::string node = "/cluster/nodes/" + server::percent_encode(command.node);
   if (command.action == Cluster::Action::drain) KITH_TRY(api.call("POST", node + "/drain"));
   if (command.action == Cluster::Action::remove) KITH_TRY(api.call("DELETE", node));
-  if (command.action == Cluster::Action::rebalance) KITH_TRY(api.call("POST", "/cluster/rebalance"));
+  if (command.action == Cluster::Action::rebalance)
+    KITH_TRY(api.call("POST", "/cluster/rebalance"));
 
   for (int quiet = 0;; std::this_thread::sleep_for(look_time)) {
     KITH_ASSIGN(const Answer status, api.call("GET", "/cluster"));

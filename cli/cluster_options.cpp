@@ -60,21 +60,25 @@ Result<std::optional<kafka::Settings>> kafka_settings(const ServeOptions& option
 Result<std::optional<cluster::ClusterSettings>> cluster_settings(const ServeOptions& options) {
   if (options.cluster.empty() && options.node.empty()) return std::nullopt;
   if (options.cluster.empty() || options.node.empty() || options.kafka.empty()) {
-    return invalid("a node of a cluster needs all of --cluster NAME, --node NAME and --kafka BROKERS");
+    return invalid(
+        "a node of a cluster needs all of --cluster NAME, --node NAME and --kafka BROKERS");
   }
   KITH_ASSIGN(const server::HostPort listen, server::parse_host_port(options.peer_listen));
   KITH_ASSIGN(const auto tls, peer_tls(options));
   if (!is_loopback(listen.host) && !tls && options.peer_tls) {
-    return invalid("--peer-listen {} is not loopback, so it needs --peer-certificate, --peer-key and "
-                   "--peer-ca; or, if nobody else can reach it, --peer-tls off", options.peer_listen);
+    return invalid(
+        "--peer-listen {} is not loopback, so it needs --peer-certificate, --peer-key and "
+        "--peer-ca; or, if nobody else can reach it, --peer-tls off",
+        options.peer_listen);
   }
   const bool everywhere = listen.host.empty() || listen.host == "0.0.0.0" || listen.host == "::";
   if (everywhere && options.peer_advertise.empty()) {
     return invalid("--peer-listen {} needs --peer-advertise HOST:PORT", options.peer_listen);
   }
-  return cluster::ClusterSettings{options.cluster, options.node, listen.host.empty() ? "0.0.0.0" : listen.host,
-                                  listen.port, options.peer_advertise, tls, options.replicas,
-                                  options.max_staleness};
+  return cluster::ClusterSettings{
+      options.cluster,  options.node,           listen.host.empty() ? "0.0.0.0" : listen.host,
+      listen.port,      options.peer_advertise, tls,
+      options.replicas, options.max_staleness};
 }
 
 }  // namespace kith::cli

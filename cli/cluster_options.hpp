@@ -7,7 +7,8 @@
 #include "cluster/cluster_settings.hpp"
 #include "kafka/settings.hpp"
 
-/// The settings of `kith serve` that only make sense together. Each gives nothing if it is not used.
+/// The settings of `kith serve` that only make sense together. Each gives nothing if it is not
+/// used.
 namespace kith::cli {
 
 [[nodiscard]] Result<std::optional<kafka::Settings>> kafka_settings(const ServeOptions& options);

@@ -8,6 +8,7 @@
 
 #include "base/log.hpp"
 #include "cli/cluster_options.hpp"
+#include "cli/commands.hpp"
 #include "cluster/node.hpp"
 #include "server/listener.hpp"
 #include "server/router.hpp"
@@ -46,7 +47,7 @@ sigset_t block_stop_signals() {
   return signals;
 }
 
-Result<> run(const ServeOptions& options) {
+Result<> run(const ServeOptions& options, cluster::NodeSettings settings) {
   const sigset_t stop_signals = block_stop_signals();
   // Each would end the process, where a failed write is reported with its cause.
   std::signal(SIGPIPE, SIG_IGN);
@@ -56,7 +57,6 @@ Result<> run(const ServeOptions& options) {
   KITH_ASSIGN(const auto listener, server::Listener::open({options.listen, threads}));
 
   std::optional<Error> failure;
-  KITH_ASSIGN(cluster::NodeSettings settings, node_settings(options));
   settings.on_failure = [&failure](const Error& error) {
     failure = error;
     kill(getpid(), SIGTERM);
@@ -83,9 +83,14 @@ Result<> run(const ServeOptions& options) {
 }  // namespace
 
 int serve(const ServeOptions& options) {
-  const Result<> outcome = run(options);
+  Result<cluster::NodeSettings> settings = node_settings(options);
+  if (!settings) {
+    log::error("{}", settings.error().message);
+    return exit_usage;
+  }
+  const Result<> outcome = run(options, *std::move(settings));
   if (!outcome) log::error("{}", outcome.error().message);
-  return outcome ? 0 : 1;
+  return outcome ? exit_done : exit_failed;
 }
 
 }  // namespace kith::cli

@@ -28,7 +28,9 @@ Kind text(std::string Options::* member, std::string_view name) {
 
 Kind name(std::string Options::* member) {
   return {"NAME", [=](std::string_view value, Options& options) -> Result<> {
-            const auto allowed = [](unsigned char each) { return std::isalnum(each) != 0 || each == '-' || each == '_'; };
+            const auto allowed = [](unsigned char each) {
+              return std::isalnum(each) != 0 || each == '-' || each == '_';
+            };
             if (value.empty() || value.size() > 64 || !std::ranges::all_of(value, allowed)) {
               return invalid("{} is not 1 to 64 letters, digits, '-' and '_'", quote(value));
             }
@@ -39,7 +41,8 @@ Kind name(std::string Options::* member) {
 
 Kind toggle(bool Options::* member) {
   return {"on|off", [=](std::string_view value, Options& options) -> Result<> {
-            if (value != "on" && value != "off") return invalid("{} is neither on nor off", quote(value));
+            if (value != "on" && value != "off")
+              return invalid("{} is neither on nor off", quote(value));
             options.*member = value == "on";
             return {};
           }};
@@ -132,17 +135,24 @@ std::span<const Setting> all_settings() {
       {"memory", size(&Options::memory_bytes, "64MiB"), "1GiB", "The memory budget"},
       {"partitions", count(&Options::partitions, 1, 255), "", "Partitions of a new data folder"},
       {"kafka", text(&Options::kafka, "BROKERS"), "", "Brokers for sources and sinks"},
-      {"kafka-config", text(&Options::kafka_config, "FILE"), "", "librdkafka's properties, as NAME=VALUE lines"},
+      {"kafka-config", text(&Options::kafka_config, "FILE"), "",
+       "librdkafka's properties, as NAME=VALUE lines"},
       {"cluster", name(&Options::cluster), "", "The cluster to join; its log is in Kafka"},
       {"node", name(&Options::node), "", "This node's name in the cluster"},
-      {"replicas", count(&Options::replicas, 1, 255), "2", "Copies of each partition in a new cluster"},
-      {"peer-listen", address(&Options::peer_listen), "127.0.0.1:0", "Where to listen for other nodes"},
+      {"replicas", count(&Options::replicas, 1, 255), "2",
+       "Copies of each partition in a new cluster"},
+      {"peer-listen", address(&Options::peer_listen), "127.0.0.1:0",
+       "Where to listen for other nodes"},
       {"peer-advertise", address(&Options::peer_advertise), "", "Where other nodes reach this one"},
-      {"peer-certificate", text(&Options::peer_certificate, "FILE"), "", "This node's TLS certificate"},
+      {"peer-certificate", text(&Options::peer_certificate, "FILE"), "",
+       "This node's TLS certificate"},
       {"peer-key", text(&Options::peer_key, "FILE"), "", "Its private key"},
-      {"peer-ca", text(&Options::peer_ca, "FILE"), "", "The authority that signs nodes' certificates"},
-      {"peer-tls", toggle(&Options::peer_tls), "on", "Off allows peers beyond loopback without TLS"},
-      {"max-staleness", duration(&Options::max_staleness, "1s"), "10s", "How far behind the log a node may answer"},
+      {"peer-ca", text(&Options::peer_ca, "FILE"), "",
+       "The authority that signs nodes' certificates"},
+      {"peer-tls", toggle(&Options::peer_tls), "on",
+       "Off allows peers beyond loopback without TLS"},
+      {"max-staleness", duration(&Options::max_staleness, "1s"), "10s",
+       "How far behind the log a node may answer"},
       {"retention", duration(&Options::retention, "1s"), "10m", "How long a revision is readable"},
       {"request-timeout", duration(&Options::request_timeout, "1ms"), "60s",
        "The deadline of a request"},

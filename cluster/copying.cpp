@@ -17,7 +17,7 @@ constexpr std::size_t most_sessions = 16;
 constexpr auto chunk_time = 10s;
 constexpr auto session_time = 30s;
 /// The node's own reading of the log waits for the last stretch, so that must not take long.
-constexpr auto last_stretch_time = 2s;
+constexpr auto last_stretch_time = 2000ms;
 
 /// Follows the log for one partition.
 class Straggler {
@@ -32,7 +32,8 @@ class Straggler {
   Result<> reach(Revision revision, Clock::time_point give_up) {
     while (chain_.applied() < revision) {
       KITH_TRY(still_wanted(stop_));
-      if (Clock::now() > give_up) return fail(ErrorKind::unavailable, "the log is too slow to read");
+      if (Clock::now() > give_up)
+        return fail(ErrorKind::unavailable, "the log is too slow to read");
       if (unread_.empty()) {
         KITH_ASSIGN(auto entries, cursor_.poll());
         std::ranges::move(entries, std::back_inserter(unread_));
@@ -69,7 +70,8 @@ class Straggler {
 Result<CopyStart> Exports::serve(const CopyRequest& request) {
   KITH_ASSIGN(auto started, holdings_.start_export(request.partition));
   const std::lock_guard lock(mutex_);
-  if (sessions_.size() >= most_sessions) return fail(ErrorKind::unavailable, "too many copies at once");
+  if (sessions_.size() >= most_sessions)
+    return fail(ErrorKind::unavailable, "too many copies at once");
   // Random, so that a taker cannot go on with another's session after this node has restarted.
   std::random_device random;
   started.first.session = std::uint64_t{random()} << 32 | random();
@@ -95,11 +97,13 @@ void Exports::expire(Time now) {
 Result<CopyStart> copy_from(Peers& peers, const std::string& node,
                             std::optional<PartitionId> partition, storage::Database& database,
                             const std::stop_token& stop) {
-  KITH_ASSIGN(const CopyStart start, block_on(ask(peers, node, CopyRequest{partition}, chunk_time)));
+  KITH_ASSIGN(const CopyStart start,
+              block_on(ask(peers, node, CopyRequest{partition}, chunk_time)));
   KITH_TRY(database.erase(partition ? storage::Range::of(*partition) : storage::Range::catalog()));
   while (true) {
     KITH_TRY(still_wanted(stop));
-    KITH_ASSIGN(const auto chunk, block_on(ask(peers, node, ChunkRequest{start.session}, chunk_time)));
+    KITH_ASSIGN(const auto chunk,
+                block_on(ask(peers, node, ChunkRequest{start.session}, chunk_time)));
     if (chunk.empty()) return start;
     KITH_TRY(database.import(chunk));
   }
@@ -111,6 +115,7 @@ Result<> catch_up_and_adopt(PartitionId partition, const CopyStart& start, graph
   KITH_TRY(block_on(replica.applied().reach(start.progress.applied, stop)));
   Straggler straggler(replica.partition(partition), start, kafka, topic, stop);
   for (auto began = Clock::time_point(); Clock::now() - began > last_stretch_time / 4;) {
+    KITH_TRY(still_wanted(stop));
     began = Clock::now();
     KITH_TRY(straggler.reach(replica.applied().current(), Clock::time_point::max()));
   }

@@ -54,8 +54,8 @@ Result<std::pair<CopyStart, std::unique_ptr<storage::Export>>> Holdings::start_e
     return fail(ErrorKind::unavailable, "partition {} is not here", raw(*partition));
   }
   const storage::Database& database = replica_.database();
-  auto rows = database.start_export(partition ? storage::Range::of(*partition)
-                                              : storage::Range::catalog());
+  auto rows =
+      database.start_export(partition ? storage::Range::of(*partition) : storage::Range::catalog());
   // Read after the export began, the horizon covers all that compaction had dropped by then.
   return std::pair(CopyStart{0, database.progress(), database.horizon(), standing_.epoch},
                    std::move(rows));
@@ -95,7 +95,8 @@ Result<std::vector<PartitionId>> Holdings::drop_surplus(const std::string& self,
   if (dropped.empty()) return dropped;
   storage::Database& database = replica_.database();
   KITH_TRY(save(database.progress().next_offset));
-  for (const PartitionId partition : dropped) KITH_TRY(database.erase(storage::Range::of(partition)));
+  for (const PartitionId partition : dropped)
+    KITH_TRY(database.erase(storage::Range::of(partition)));
   return dropped;
 }
 

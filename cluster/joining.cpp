@@ -26,7 +26,8 @@ Result<> identify(FoundLog& log, const kafka::Settings& kafka, const std::string
     KITH_ASSIGN(const auto entries, cursor.poll());
     for (const auto& [offset, bytes] : entries) {
       const Result<Entry> entry = replication::decode_entry(bytes);
-      if (!entry) return invalid("the topic {} holds something that is not Kith's log", quote(topic));
+      if (!entry)
+        return invalid("the topic {} holds something that is not Kith's log", quote(topic));
       const bool genesis = std::holds_alternative<replication::Genesis>(entry->body);
       if (genesis && raw(offset) > 0) continue;
       log.identity = entry->log;
@@ -124,8 +125,10 @@ Result<Standing> join(const std::filesystem::path& path, const FoundLog& log,
   KITH_ASSIGN(const std::optional<Standing> former, Standing::load(*database));
   const replication::Offset needed{database->progress().next_offset};
   if (former && (needed > log.extent.end || log.identity.value_or(former->log) != former->log)) {
-    return invalid("the topic {} is not the log that this data came from: it was deleted and made "
-                   "again, or --kafka names other brokers", quote(topic));
+    return invalid(
+        "the topic {} is not the log that this data came from: it was deleted and made "
+        "again, or --kafka names other brokers",
+        quote(topic));
   }
   if (former && needed >= log.extent.first) return *former;
 
@@ -141,10 +144,11 @@ Result<Standing> join(const std::filesystem::path& path, const FoundLog& log,
     return standing;
   }
   if (!cover(serving, former ? former->holds : std::vector<PartitionId>())) {
-    return fail(ErrorKind::unavailable,
-                "this node needs the topic {} from offset {}, Kafka has dropped all before {}, and no "
-                "running node has its data; start those that do", quote(topic), raw(needed),
-                raw(log.extent.first));
+    return fail(
+        ErrorKind::unavailable,
+        "this node needs the topic {} from offset {}, Kafka has dropped all before {}, and no "
+        "running node has its data; start those that do",
+        quote(topic), raw(needed), raw(log.extent.first));
   }
   database.reset();
   std::error_code error;

@@ -72,7 +72,8 @@ replication::Process Leadership::leader() const {
 
 // Its record that is on its way names the old epoch, and so will be dropped: a conflict is true.
 void Leadership::step_down() {
-  if (sequencer_) sequencer_->on_applied(fail(ErrorKind::conflict, "another node has taken the lead"));
+  if (sequencer_)
+    sequencer_->on_applied(fail(ErrorKind::conflict, "another node has taken the lead"));
   sequencer_.reset();
 }
 
@@ -121,8 +122,8 @@ void Leadership::take_reply(const Shared& pending, Result<CommitReply> reply) {
       pending->unsent = true;
       return;
     }
-    return pending->finish(fail(ErrorKind::unavailable, "the write may or may not be applied: {}",
-                                error.message));
+    return pending->finish(
+        fail(ErrorKind::unavailable, "the write may or may not be applied: {}", error.message));
   }
   pending->request = {};
   start_apart(runtime_, replica_.applied().reach(reply->revision, stop_),
@@ -149,7 +150,8 @@ Task<Result<CommitReply>> Leadership::serve(CommitRequest& request) {
 void Leadership::tick(Time now) {
   std::unique_lock lock(mutex_);
   if (now == Time::max() && sequencer_) {
-    sequencer_->on_applied(fail(ErrorKind::unavailable, "the leader stopped; the write may be applied"));
+    sequencer_->on_applied(
+        fail(ErrorKind::unavailable, "the leader stopped; the write may be applied"));
     sequencer_.reset();
   }
   std::erase_if(pending_, [](const Shared& pending) { return pending->finished.load(); });
@@ -157,9 +159,10 @@ void Leadership::tick(Time now) {
   lock.unlock();
   for (const Shared& pending : waiting) {
     if (pending->due <= now) {
-      pending->finish(fail(ErrorKind::unavailable, "{}",
-                           pending->unsent ? "no leader can be reached; the write was not applied"
-                                           : "the log did not confirm the write in time; it may yet be applied"));
+      pending->finish(fail(
+          ErrorKind::unavailable, "{}",
+          pending->unsent ? "no leader can be reached; the write was not applied"
+                          : "the log did not confirm the write in time; it may yet be applied"));
     } else if (pending->unsent.exchange(false)) {
       send(pending);
     }

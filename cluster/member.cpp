@@ -6,6 +6,7 @@
 #include "base/ulid.hpp"
 #include "cluster/job.hpp"
 #include "cluster/status.hpp"
+#include "cluster/walk_help.hpp"
 #include "kafka/election.hpp"
 
 namespace kith::cluster {
@@ -47,13 +48,15 @@ Result<std::unique_ptr<Member>> Member::prepare(const ClusterSettings& settings,
 }
 
 Result<> Member::start(graph::Replica& replica, actors::Runtime& write_runtime,
-                       actors::Runtime& runtime, const Hooks& hooks) {
+                       actors::Runtime& runtime, script::Pool& scripts, const Hooks& hooks) {
   replica_ = &replica;
   runtime_ = &runtime;
+  scripts_ = &scripts;
   hooks_ = hooks;
   holdings_.emplace(replica, write_runtime, joined_, held_);
   exports_.emplace(*holdings_);
-  leadership_.emplace(self_, joined_.log, log_, replica, write_runtime, *peers_, closing_.get_token());
+  leadership_.emplace(self_, joined_.log, log_, replica, write_runtime, *peers_,
+                      closing_.get_token());
   leadership_->on_epoch(joined_.epoch);
 
   // Only the log's thread uses these.
@@ -134,10 +137,12 @@ Result<> Member::on_entry(replication::Offset offset, std::string_view bytes) {
 
 Result<> Member::on_heartbeat(const replication::Heartbeat& heartbeat) {
   if (heartbeat.from == self_) {
-    if (const auto written = pulse_.on_read_back(heartbeat.number)) roster_.on_own_heartbeat(*written);
+    if (const auto written = pulse_.on_read_back(heartbeat.number))
+      roster_.on_own_heartbeat(*written);
   } else if (heartbeat.from.node == self_.node) {
     // Its own former runs, or one that will find the name taken.
-    if (!serving_ || !heartbeat.serving || heartbeat.from.incarnation > self_.incarnation) return {};
+    if (!serving_ || !heartbeat.serving || heartbeat.from.incarnation > self_.incarnation)
+      return {};
     return heartbeat.number > 1 && pulse_.current_as_of() != Pulse::Time()
                ? Result<>(invalid("a node named {} is running already", quote(self_.node)))
                : Result<>();
@@ -157,7 +162,8 @@ void Member::write_heartbeat(std::uint64_t number) {
 void Member::on_request(std::string request, const Callback<std::string>& reply) {
   const std::shared_lock lock(gate_);
   if (!serving_) {
-    const Error refusal{ErrorKind::unavailable, "the node is starting or stopping", Peers::not_sent};
+    const Error refusal{ErrorKind::unavailable, "the node is starting or stopping",
+                        Peers::not_sent};
     return reply(encode_reply<std::string>(Failure(refusal)));
   }
   start_apart(*runtime_, serve(std::move(request)),
@@ -168,12 +174,18 @@ void Member::on_request(std::string request, const Callback<std::string>& reply)
 Task<std::string> Member::serve(std::string bytes) {
   Result<PeerRequest> request = decode_request(bytes);
   if (!request) co_return encode_reply<std::string>(Failure(request.error()));
+  const std::stop_token stop = closing_.get_token();
+  if (const auto* derive = std::get_if<DeriveRequest>(&*request)) {
+    if (const Result<> current = fresh(); !current)
+      co_return encode_reply<std::string>(Failure(current.error()));
+    const auto derivation = co_await help(*derive, *replica_, *scripts_, stop);
+    co_return encode_reply(derivation);
+  }
   if (const auto* read = std::get_if<ReadRequest>(&*request)) {
     // Requests must not pile up behind a log that this node cannot read.
-    if (read->at > replica_->applied().current() && !fresh()) {
-      co_return encode_reply<std::string>(Failure(fresh().error()));
+    if (const Result<> current = fresh(); !current && read->at > replica_->applied().current()) {
+      co_return encode_reply<std::string>(Failure(current.error()));
     }
-    const std::stop_token stop = closing_.get_token();
     const auto answers = co_await remote_->serve(*read, *replica_, stop);
     co_return encode_reply(answers);
   }
@@ -181,7 +193,8 @@ Task<std::string> Member::serve(std::string bytes) {
     const auto outcome = co_await leadership_->serve(*commit);
     co_return encode_reply(outcome);
   }
-  if (const auto* copy = std::get_if<CopyRequest>(&*request)) co_return encode_reply(exports_->serve(*copy));
+  if (const auto* copy = std::get_if<CopyRequest>(&*request))
+    co_return encode_reply(exports_->serve(*copy));
   co_return encode_reply(exports_->serve(std::get<ChunkRequest>(*request)));
 }
 
@@ -279,7 +292,8 @@ Result<> Member::fresh() const {
 Result<> Member::ready() const {
   KITH_TRY(fresh());
   KITH_ASSIGN(const Placement placement, placement_at(*replica_, replica_->applied().current()));
-  if (placement.find(self_.node) == nullptr) return fail(ErrorKind::unavailable, "the node is joining");
+  if (placement.find(self_.node) == nullptr)
+    return fail(ErrorKind::unavailable, "the node is joining");
   const std::vector<Peer> peers = roster_.peers();
   const auto reachable = [&](const Peer& peer) {
     return peer.serving() && (peer.name() == self_.node || peers_->linked(peer.name()));

@@ -32,11 +32,12 @@ class Member final : public Membership {
   ~Member() override;
 
   [[nodiscard]] graph::Remote& remote() { return *remote_; }
+  [[nodiscard]] Peers& peers() { return *peers_; }
   [[nodiscard]] replication::Log& log() { return log_; }
 
   /// Returns once the replica has applied what the log holds.
   Result<> start(graph::Replica& replica, actors::Runtime& write_runtime, actors::Runtime& runtime,
-                 const Hooks& hooks);
+                 script::Pool& scripts, const Hooks& hooks);
   [[nodiscard]] graph::Committer& committer() { return *leadership_; }
   /// Lets `on_workers` be called from now on.
   void share_work();
@@ -84,6 +85,7 @@ class Member final : public Membership {
 
   graph::Replica* replica_ = nullptr;
   actors::Runtime* runtime_ = nullptr;
+  script::Pool* scripts_ = nullptr;
   /// Counts the tasks that answer peers.
   std::shared_ptr<void> answering_;
   std::future<void> answered_;

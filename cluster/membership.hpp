@@ -27,7 +27,8 @@ class Membership {
   [[nodiscard]] virtual Result<Value> status() const = 0;
 
   /// Changes the placement; the data moves afterwards. `node` is empty for `rebalance`.
-  virtual Task<Result<>> order(Order order, const std::string& node, const std::stop_token& stop) = 0;
+  virtual Task<Result<>> order(Order order, const std::string& node,
+                               const std::stop_token& stop) = 0;
 };
 
 }  // namespace kith::cluster

@@ -21,7 +21,9 @@ std::size_t index_of() {
 
 }  // namespace
 
-Result<PeerRequest> decode_request(std::string_view bytes) { return wire::unpack<PeerRequest>(bytes); }
+Result<PeerRequest> decode_request(std::string_view bytes) {
+  return wire::unpack<PeerRequest>(bytes);
+}
 
 template <class T>
 std::string encode_reply(const Result<T>& reply) {
@@ -41,12 +43,13 @@ void ask(Peers& peers, const std::string& node, const Request& request,
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type.
-#define KITH_PEER_REQUEST(Request)                                                           \
-  template std::string encode_reply(const Result<Request::Reply>&);                          \
+#define KITH_PEER_REQUEST(Request)                                                         \
+  template std::string encode_reply(const Result<Request::Reply>&);                        \
   template void ask(Peers&, const std::string&, const Request&, std::chrono::milliseconds, \
                     const Callback<Result<Request::Reply>>&)
 // NOLINTEND(bugprone-macro-parentheses)
 
+KITH_PEER_REQUEST(DeriveRequest);
 KITH_PEER_REQUEST(ReadRequest);
 KITH_PEER_REQUEST(CommitRequest);
 KITH_PEER_REQUEST(CopyRequest);

@@ -7,6 +7,7 @@
 #include "graph/queries.hpp"
 #include "replication/entry.hpp"
 #include "storage/database.hpp"
+#include "views/derive.hpp"
 
 /// What one node asks of another. Each request names its `Reply`.
 namespace kith::cluster {
@@ -51,7 +52,17 @@ struct ChunkRequest {
   std::uint64_t session = 0;
 };
 
-using PeerRequest = std::variant<ReadRequest, CommitRequest, CopyRequest, ChunkRequest>;
+/// Runs a walk task, once the node has applied `at`.
+struct DeriveRequest {
+  using Reply = views::Derivation;
+  std::string store_id{};
+  std::string view{};
+  Revision at{};
+  std::vector<NodeRef> roots{};
+};
+
+using PeerRequest =
+    std::variant<DeriveRequest, ReadRequest, CommitRequest, CopyRequest, ChunkRequest>;
 
 [[nodiscard]] Result<PeerRequest> decode_request(std::string_view bytes);
 

@@ -5,6 +5,7 @@
 #include "cluster/member.hpp"
 #include "cluster/retention.hpp"
 #include "cluster/supervisor.hpp"
+#include "cluster/walk_help.hpp"
 #include "cluster/write_path.hpp"
 #include "replication/embedded_log.hpp"
 #include "storage/data_folder.hpp"
@@ -58,7 +59,8 @@ Result<Opened> open_in_cluster(const NodeSettings& settings) {
     partitions = log.identity->partitions;
   }
   if (!opened.folder) {
-    KITH_ASSIGN(opened.folder, storage::DataFolder::open(settings.data, partitions, cluster.cluster));
+    KITH_ASSIGN(opened.folder,
+                storage::DataFolder::open(settings.data, partitions, cluster.cluster));
   }
   KITH_ASSIGN(opened.member,
               Member::prepare(cluster, *settings.kafka, log, opened.folder->database_path()));
@@ -119,16 +121,17 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
   KITH_ASSIGN(Opened opened, settings.cluster ? open_in_cluster(settings) : open_alone(settings));
   Member* member = opened.member.get();
   // The rest of the memory is for requests, batches and Kafka's buffers.
-  KITH_ASSIGN(auto replica, graph::Replica::open(opened.folder->database_path(),
-                                                 opened.folder->partitions(),
-                                                 settings.memory_bytes / 8 * 5,
-                                                 member != nullptr ? &member->remote() : nullptr));
+  KITH_ASSIGN(auto replica,
+              graph::Replica::open(opened.folder->database_path(), opened.folder->partitions(),
+                                   settings.memory_bytes / 8 * 5,
+                                   member != nullptr ? &member->remote() : nullptr));
   auto owner = std::make_unique<Parts>(settings, std::move(opened.folder), std::move(opened.member),
                                        std::move(replica));
   Parts& parts = *owner;
-  const auto supervise = [&parts, settings](Share share) {
-    const views::Workshop workshop{parts.services->backend, parts.scripts, parts.runtime,
-                                   settings.scripts.processes, settings.walk_task_roots};
+  const auto supervise = [&parts, settings](Share share, std::vector<views::Helper> helpers) {
+    const views::Workshop workshop{
+        parts.services->backend,  parts.scripts,     parts.runtime, settings.scripts.processes,
+        settings.walk_task_roots, std::move(helpers)};
     parts.supervisor.emplace(workshop, *parts.ingester, settings.kafka, share, parts.member.get());
   };
 
@@ -136,9 +139,14 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
     const auto on_workers = [&parts, supervise, self = settings.cluster->node](const auto& names) {
       parts.supervisor.reset();
       const auto index = static_cast<std::size_t>(std::ranges::find(names, self) - names.begin());
-      if (index < names.size()) supervise({index, names.size()});
+      if (index == names.size()) return;
+      std::vector<views::Helper> helpers;
+      for (const std::string& name : names) {
+        if (name != self) helpers.push_back(helper_at(parts.member->peers(), name));
+      }
+      supervise({index, names.size()}, std::move(helpers));
     };
-    KITH_TRY(member->start(*parts.replica, parts.write_runtime, parts.runtime,
+    KITH_TRY(member->start(*parts.replica, parts.write_runtime, parts.runtime, parts.scripts,
                            {settings.on_failure, on_workers}));
   } else {
     KITH_ASSIGN(parts.write_path, WritePath::open(std::move(opened.log), *parts.replica,
@@ -149,10 +157,12 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
       *parts.replica, member != nullptr ? member->committer() : parts.write_path->committer()};
   parts.ingester.emplace(backend, parts.scripts);
   parts.services.emplace(Services{backend, parts.models, parts.lister, *parts.ingester,
-                                  parts.scripts, parts.runtime, settings.kafka.has_value(), member});
-  parts.retention = start_retention(
-      *parts.replica, member != nullptr ? member->log() : parts.write_path->log(), settings.retention);
-  member != nullptr ? member->share_work() : supervise({});
+                                  parts.scripts, parts.runtime, settings.kafka.has_value(),
+                                  member});
+  parts.retention =
+      start_retention(*parts.replica, member != nullptr ? member->log() : parts.write_path->log(),
+                      settings.retention);
+  member != nullptr ? member->share_work() : supervise({}, {});
   return std::unique_ptr<Node>(new Node(std::move(owner)));
 }
 

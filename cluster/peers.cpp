@@ -11,6 +11,7 @@
 #include <map>
 #include <mutex>
 #include <set>
+#include <shared_mutex>
 
 #include "base/log.hpp"
 #include "base/text.hpp"
@@ -116,7 +117,8 @@ void dial(caf::event_based_actor* self, Endpoint* endpoint, const std::string& n
                                        : self->system().middleman().actor_handle();
   self->request(middleman, dial_time, caf::connect_atom::value, host, port)
       .then(
-          [=](const caf::node_id&, const caf::strong_actor_ptr& found, const std::set<std::string>&) {
+          [=](const caf::node_id&, const caf::strong_actor_ptr& found,
+              const std::set<std::string>&) {
             endpoint->dialling.erase(node);
             if (!found) return;
             const auto peer = caf::actor_cast<caf::actor>(found);
@@ -130,7 +132,8 @@ void dial(caf::event_based_actor* self, Endpoint* endpoint, const std::string& n
 caf::behavior endpoint_actor(caf::event_based_actor* self, Endpoint* endpoint) {
   self->set_default_handler(caf::drop);
   self->set_error_handler([](caf::error&) {});
-  self->set_down_handler([=](const caf::down_msg& down) { endpoint->exchange.unlink(down.source); });
+  self->set_down_handler(
+      [=](const caf::down_msg& down) { endpoint->exchange.unlink(down.source); });
   self->send(self, Tick::value);
   const auto sender = [self] { return caf::actor_cast<caf::actor>(self->current_sender()); };
   return {
@@ -184,20 +187,27 @@ caf::actor_system_config& configure(caf::actor_system_config& config,
 struct Peers::State {
   State(const ClusterSettings& settings, Handler handler)
       : endpoint{settings.node, std::move(handler), settings.tls.has_value()},
-        system(configure(config, settings)),
-        actor(system.spawn(endpoint_actor, &endpoint)) {}
+        system(std::in_place, configure(config, settings)),
+        actor(system->spawn(endpoint_actor, &endpoint)) {}
 
   ~State() { close(); }
 
+  // The threads must end too: one that has spawned an actor in another system holds up its end.
   void close() {
+    if (!system) return;
     caf::anon_send_exit(actor, caf::exit_reason::user_shutdown);
-    system.await_all_actors_done();
+    system->await_all_actors_done();
     endpoint.exchange.unlink({});
+    const std::unique_lock lock(sending);
+    actor = nullptr;
+    system.reset();
   }
 
   Endpoint endpoint;
   caf::actor_system_config config;
-  caf::actor_system system;
+  /// Shared while another thread holds one of the system's actors.
+  std::shared_mutex sending;
+  std::optional<caf::actor_system> system;
   caf::actor actor;
   std::string address;
 };
@@ -219,7 +229,7 @@ Result<std::unique_ptr<Peers>> Peers::open(const ClusterSettings& settings, Hand
   }
   if (!port) {
     return invalid("cannot listen for peers on {}:{}: {}", host, settings.peer_port,
-                   state->system.render(port.error()));
+                   state->system->render(port.error()));
   }
   state->address =
       settings.advertised.empty() ? fmt::format("{}:{}", host, *port) : settings.advertised;
@@ -239,17 +249,22 @@ void Peers::meet(const std::string& node, const std::string& address) {
   const std::size_t colon = address.rfind(':');
   std::string host = address.substr(0, colon);
   if (host.starts_with('[')) host = host.substr(1, host.size() - 2);
-  const auto port = static_cast<std::uint16_t>(std::strtoul(address.c_str() + colon + 1, nullptr, 10));
+  const auto port =
+      static_cast<std::uint16_t>(std::strtoul(address.c_str() + colon + 1, nullptr, 10));
+  const std::shared_lock lock(state_->sending);
   caf::anon_send(state_->actor, Dial::value, node, host, port);
 }
 
 void Peers::call(const std::string& node, std::string request, std::chrono::milliseconds time,
                  Callback<Result<std::string>> done) {
   Exchange::Call call{node, Clock::now() + time, std::move(done)};
-  const auto [peer, number] = state_->endpoint.exchange.add(call);
-  if (peer) return caf::send_as(state_->actor, peer, Ask::value, number, std::move(request));
-  call.done(Failure(
-      Error{ErrorKind::unavailable, fmt::format("the node {} is not connected", quote(node)), not_sent}));
+  {
+    const std::shared_lock lock(state_->sending);
+    const auto [peer, number] = state_->endpoint.exchange.add(call);
+    if (peer) return caf::send_as(state_->actor, peer, Ask::value, number, std::move(request));
+  }
+  call.done(Failure(Error{ErrorKind::unavailable,
+                          fmt::format("the node {} is not connected", quote(node)), not_sent}));
 }
 
 }  // namespace kith::cluster

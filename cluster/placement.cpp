@@ -33,7 +33,8 @@ Result<> require_live_copies(const Placement& placement, const std::vector<Peer>
     if (std::ranges::any_of(peers, has_copy)) continue;
     for (const std::string& name : placement.partitions[id]) {
       if (!leaving.empty() && name != leaving) continue;
-      return refuse("last_copy", "the node {} may have the last copy of partition {}; start it again",
+      return refuse("last_copy",
+                    "the node {} may have the last copy of partition {}; start it again",
                     quote(name), id);
     }
   }
@@ -79,7 +80,8 @@ void Placement::balance(const Names& usable, bool evict) {
   const auto lightest_outside = [&](const Names& names) {
     const std::string* lightest = nullptr;
     for (const std::string& name : usable) {
-      if (!has(names, name) && (lightest == nullptr || loads[name] < loads[*lightest])) lightest = &name;
+      if (!has(names, name) && (lightest == nullptr || loads[name] < loads[*lightest]))
+        lightest = &name;
     }
     return lightest;
   };
@@ -92,7 +94,8 @@ void Placement::balance(const Names& usable, bool evict) {
     for (Names& names : partitions) {
       for (std::string& name : names) {
         const std::string* lightest = lightest_outside(names);
-        if (lightest == nullptr || !has(usable, name) || loads[name] < loads[*lightest] + 2) continue;
+        if (lightest == nullptr || !has(usable, name) || loads[name] < loads[*lightest] + 2)
+          continue;
         --loads[name];
         ++loads[name = *lightest];
         moved = true;
@@ -129,7 +132,8 @@ Task<Result<Revision>> change_placement(const graph::Backend& backend,
 Result<> admit_nodes(Placement& placement, const std::vector<Peer>& peers) {
   const std::size_t known = placement.nodes.size();
   for (const Peer& peer : peers) {
-    if (peer.serving() && placement.find(peer.name()) == nullptr) placement.nodes.push_back({peer.name()});
+    if (peer.serving() && placement.find(peer.name()) == nullptr)
+      placement.nodes.push_back({peer.name()});
   }
   if (placement.nodes.size() > known) placement.balance(usable_nodes(placement, peers), false);
   return {};
@@ -148,11 +152,13 @@ Result<> drain_node(Placement& placement, const std::vector<Peer>& peers, const 
   return {};
 }
 
-Result<> remove_node(Placement& placement, const std::vector<Peer>& peers, const std::string& name) {
+Result<> remove_node(Placement& placement, const std::vector<Peer>& peers,
+                     const std::string& name) {
   if (placement.find(name) == nullptr) return no_such_node(name);
   const auto peer = std::ranges::find(peers, name, &Peer::name);
   if (peer != peers.end() && peer->alive) {
-    return invalid("the node {} is running, and would join again; drain it, and stop it", quote(name));
+    return invalid("the node {} is running, and would join again; drain it, and stop it",
+                   quote(name));
   }
   KITH_TRY(drain_node(placement, peers, name));
   std::erase_if(placement.nodes, [&](const Placement::Node& node) { return node.name == name; });

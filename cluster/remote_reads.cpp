@@ -87,7 +87,9 @@ class RemoteReads::Batch : public std::enable_shared_from_this<Batch<Query>> {
     const auto time = share.last_try ? last_try_time : first_try_time;
     ask(reads_.peers_, node, ReadRequest{store_, at_, std::move(asked)}, time,
         [self = this->shared_from_this(), indexes = std::move(share.indexes),
-         failed = std::move(failed)](Result<Answers> reply) { self->take(reply, indexes, failed); });
+         failed = std::move(failed)](Result<Answers> reply) {
+          self->take(reply, indexes, failed);
+        });
   }
 
   void take(Result<Answers>& reply, const std::vector<std::size_t>& indexes,
@@ -102,7 +104,8 @@ class RemoteReads::Batch : public std::enable_shared_from_this<Batch<Query>> {
 
   void give_up(PartitionId partition, const std::string& cause) {
     const std::lock_guard lock(mutex_);
-    error_ = fail(ErrorKind::unavailable, "no replica of partition {} answers: {}", raw(partition), cause)
+    error_ = fail(ErrorKind::unavailable, "no replica of partition {} answers: {}", raw(partition),
+                  cause)
                  .value();
   }
 
@@ -120,12 +123,14 @@ void RemoteReads::read(StoreNumber store, Revision at, graph::AllQueries::Questi
                        Callback<Result<Answers>> done) {
   std::visit(
       [&]<class Query>(std::vector<Query>& queries) {
-        std::make_shared<Batch<Query>>(*this, store, at, std::move(queries), std::move(done))->send_all();
+        std::make_shared<Batch<Query>>(*this, store, at, std::move(queries), std::move(done))
+            ->send_all();
       },
       questions);
 }
 
-// Each node starts with the holders after its own name: so load spreads, and a batch takes few messages.
+// Each node starts with the holders after its own name: so load spreads, and a batch takes few
+// messages.
 std::string RemoteReads::choose(PartitionId partition, const std::vector<std::string>& failed) {
   const std::lock_guard lock(mutex_);
   const Clock::time_point now = Clock::now();
@@ -150,8 +155,9 @@ Task<Result<Answers>> RemoteReads::serve(const ReadRequest& request, graph::Repl
                                          const std::stop_token& stop) const {
   KITH_CO_TRY(co_await replica.applied().reach(request.at, stop));
   const graph::LocalReader reader = replica.reader(request.store, request.at);
-  co_return std::visit([&](const auto& queries) { return answer(queries, reader, *this, partitions_); },
-                       request.questions);
+  co_return std::visit(
+      [&](const auto& queries) { return answer(queries, reader, *this, partitions_); },
+      request.questions);
 }
 
 }  // namespace kith::cluster

@@ -11,7 +11,11 @@ class RemoteReads final : public graph::Remote {
  public:
   RemoteReads(const HeldFlags& held, const Roster& roster, Peers& peers, std::string self,
               std::size_t partitions)
-      : held_(held), roster_(roster), peers_(peers), self_(std::move(self)), partitions_(partitions) {}
+      : held_(held),
+        roster_(roster),
+        peers_(peers),
+        self_(std::move(self)),
+        partitions_(partitions) {}
 
   [[nodiscard]] bool is_remote(PartitionId partition) const override {
     return !held_[raw(partition)];
@@ -21,7 +25,8 @@ class RemoteReads final : public graph::Remote {
             Callback<Result<graph::AllQueries::Answers>> done) override;
 
   /// Answers a peer.
-  Task<Result<graph::AllQueries::Answers>> serve(const ReadRequest& request, graph::Replica& replica,
+  Task<Result<graph::AllQueries::Answers>> serve(const ReadRequest& request,
+                                                 graph::Replica& replica,
                                                  const std::stop_token& stop) const;
 
  private:

@@ -7,7 +7,8 @@ namespace {
 
 Value describe_node(const Placement::Node& node, const Peer& peer, Revision applied) {
   const char* state = !peer.alive ? "down" : !peer.serving() ? "starting" : "up";
-  if (node.draining && peer.serving()) state = peer.heartbeat.holds.empty() ? "drained" : "draining";
+  if (node.draining && peer.serving())
+    state = peer.heartbeat.holds.empty() ? "drained" : "draining";
   Value::Array holds;
   for (const PartitionId partition : peer.heartbeat.holds) holds.emplace_back(raw(partition));
   return Value::Object{{"name", node.name},
@@ -34,13 +35,15 @@ Value describe(const Placement& placement, const std::vector<Peer>& peers, Revis
     Value::Array holders;
     for (const Peer& peer : peers) {
       if (peer.serving() && peer.holds(partition)) holders.emplace_back(peer.name());
-      if (peer.alive && peer.holds(partition) != placement.assigns(peer.name(), partition)) ++moving;
+      if (peer.alive && peer.holds(partition) != placement.assigns(peer.name(), partition))
+        ++moving;
     }
     const char* health = holders.size() >= placement.replicas ? "healthy" : "degraded";
-    partitions.emplace_back(Value::Object{{"id", id},
-                                          {"health", holders.empty() ? "unavailable" : health},
-                                          {"assigned", Value::Array(assigned.begin(), assigned.end())},
-                                          {"holders", holders}});
+    partitions.emplace_back(
+        Value::Object{{"id", id},
+                      {"health", holders.empty() ? "unavailable" : health},
+                      {"assigned", Value::Array(assigned.begin(), assigned.end())},
+                      {"holders", holders}});
   }
   return Value::Object{{"replicas", placement.replicas},
                        {"moving", moving},

@@ -12,7 +12,7 @@ namespace kith::cluster {
 
 Supervisor::Supervisor(views::Workshop workshop, const ingest::Ingester& ingester,
                        std::optional<kafka::Settings> kafka, Share share, Membership* cluster)
-    : workshop_(workshop),
+    : workshop_(std::move(workshop)),
       ingester_(ingester),
       kafka_(std::move(kafka)),
       share_(share),
@@ -62,9 +62,10 @@ Result<std::vector<std::jthread>> Supervisor::start_jobs(const graph::Store& sto
     return block_on(ingest::reextract(*from, workshop_.backend, workshop_.scripts, stop));
   });
   for (const project::Conf& conf : project.confs) {
-    add_if_owned("view " + quote(conf.type), [this, &conf](const auto& from, const std::stop_token& stop) {
-      return block_on(views::maintain(*from, conf, workshop_, stop));
-    });
+    add_if_owned("view " + quote(conf.type),
+                 [this, &conf](const auto& from, const std::stop_token& stop) {
+                   return block_on(views::maintain(*from, conf, workshop_, stop));
+                 });
   }
   if (!kafka_) {
     if (project.sources.empty() && project.sinks.empty()) return jobs;
@@ -77,7 +78,8 @@ Result<std::vector<std::jthread>> Supervisor::start_jobs(const graph::Store& sto
       const auto owns = [&](std::int32_t partition) {
         return share_.owns(source.topic, static_cast<std::size_t>(partition));
       };
-      return ingest::follow_source(*from, source, *kafka_, workshop_.backend.replica, ingester_, stop, owns);
+      return ingest::follow_source(*from, source, *kafka_, workshop_.backend.replica, ingester_,
+                                   stop, owns);
     });
   }
   for (const project::Sink& sink : project.sinks) {

@@ -16,6 +16,8 @@ enum class Section : char {
   /// Where a cluster's partitions belong. It is of store number 0 too.
   placement = 'A',
   store = 'S',
+  /// The last revision that changed a document or an edge. Each replica keeps it as it applies.
+  graph_changed = 'G',
   symbol = 'Y',
   model = 'M',
   latest_model = 'L',

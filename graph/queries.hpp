@@ -95,7 +95,9 @@ struct FeedQuery {
   storage::FeedKey after{};
 };
 
-[[nodiscard]] inline bool is_stored(NodeRef node) { return node != NodeRef::none && !is_provisional(node); }
+[[nodiscard]] inline bool is_stored(NodeRef node) {
+  return node != NodeRef::none && !is_provisional(node);
+}
 
 /// The partition that answers a query; nothing if none can know of what it asks.
 template <class Query>

@@ -15,6 +15,10 @@ bool touches(const Changes& changes, std::initializer_list<Section> sections) {
   });
 }
 
+bool changes_graph(const Changes& changes) {
+  return !changes.claims.empty() || !changes.documents.empty();
+}
+
 }  // namespace
 
 Replica::Replica(std::unique_ptr<storage::Database> database, std::size_t partitions,
@@ -84,7 +88,11 @@ Result<> Replica::reload(StoreNumber number, Revision at, Stores& stores) {
     store.activity = former.mapped()->activity;
     stores.erase(former.mapped()->record.id);
   } else {
-    store.activity = std::make_shared<Activity>(at);
+    // Nodes must agree on this, or one would wait for a view that another thinks is current.
+    KITH_ASSIGN(const auto changed,
+                catalog(number, CatalogKey{Section::graph_changed}, storage::newest));
+    store.activity =
+        std::make_shared<Activity>(at, changed ? Revision{ByteReader(*changed).varint()} : at);
   }
   KITH_ASSIGN(const auto record, catalog(number, CatalogKey{Section::store}, at));
   if (!record) return {};
@@ -114,6 +122,11 @@ Result<> Replica::publish(storage::Progress progress, std::span<const Changes> c
     for (const auto& [key, value] : store_changes.catalog) {
       batch.put(keys.catalog(raw(key.section), key.name), value);
     }
+    if (changes_graph(store_changes) || touches(store_changes, {Section::store})) {
+      std::string changed;
+      put_varint(changed, raw(revision));
+      batch.put_without_history(keys.catalog(raw(Section::graph_changed), ""), changed);
+    }
   }
   KITH_TRY(database_->finish(batch, progress));
 
@@ -142,9 +155,7 @@ Result<> Replica::publish(storage::Progress progress, std::span<const Changes> c
     if (store == by_number_.end()) continue;
     Activity& activity = *store->second->activity;
     if (touches(store_changes, {Section::project})) activity.project.raise(revision);
-    if (!store_changes.claims.empty() || !store_changes.documents.empty()) {
-      activity.graph.raise(revision);
-    }
+    if (changes_graph(store_changes)) activity.graph.raise(revision);
     if (!store_changes.derived.empty() ||
         touches(store_changes, {Section::view, Section::extraction})) {
       activity.views.raise(revision);

@@ -22,9 +22,10 @@ struct StoreRecord {
   [[nodiscard]] static StoreRecord decode(std::string_view bytes);
 };
 
-/// When a store last changed. After a restart all start at the latest revision.
+/// When a store last changed. After a restart the others than `graph` start at the latest revision.
 struct Activity {
-  explicit Activity(Revision start) : project(start), graph(start), views(start) {}
+  Activity(Revision start, Revision graph_changed)
+      : project(start), graph(graph_changed), views(start) {}
 
   Watermark project;
   /// Its documents or edges.

@@ -24,8 +24,13 @@ constexpr auto new_partitions_interval = 5s;
 class Follower {
  public:
   Follower(const project::Deployment& deployment, const project::Source& source,
-           const Ingester& ingester, kafka::Consumer& consumer, const std::function<bool(std::int32_t)>& owns_partition)
-      : deployment_(deployment), source_(source), ingester_(ingester), consumer_(consumer), owns_partition_(owns_partition) {}
+           const Ingester& ingester, kafka::Consumer& consumer,
+           const std::function<bool(std::int32_t)>& owns_partition)
+      : deployment_(deployment),
+        source_(source),
+        ingester_(ingester),
+        consumer_(consumer),
+        owns_partition_(owns_partition) {}
 
   Result<> run(const graph::Snapshot& start, const std::stop_token& stop) {
     KITH_ASSIGN(auto stored, source_positions(start));
@@ -139,7 +144,8 @@ class Follower {
 
 Result<> follow_source(const project::Deployment& deployment, const project::Source& source,
                        const kafka::Settings& kafka, const graph::Replica& replica,
-                       const Ingester& ingester, const std::stop_token& stop, const std::function<bool(std::int32_t)>& owns_partition) {
+                       const Ingester& ingester, const std::stop_token& stop,
+                       const std::function<bool(std::int32_t)>& owns_partition) {
   KITH_ASSIGN(const graph::Snapshot start, deployment.snapshot(replica));
   KITH_ASSIGN(const auto consumer, kafka::Consumer::open(kafka, source.topic));
   return Follower(deployment, source, ingester, *consumer, owns_partition).run(start, stop);

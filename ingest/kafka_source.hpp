@@ -10,6 +10,7 @@ namespace kith::ingest {
 /// its thread, and can be called again after either. A rejected record is logged and counted.
 Result<> follow_source(const project::Deployment& deployment, const project::Source& source,
                        const kafka::Settings& kafka, const graph::Replica& replica,
-                       const Ingester& ingester, const std::stop_token& stop, const std::function<bool(std::int32_t)>& owns_partition);
+                       const Ingester& ingester, const std::stop_token& stop,
+                       const std::function<bool(std::int32_t)>& owns_partition);
 
 }  // namespace kith::ingest

@@ -125,7 +125,8 @@ struct Producer::State {
   }
 };
 
-Result<std::unique_ptr<Producer>> Producer::open(const Settings& settings, std::string topic, const ProducerOptions& options) {
+Result<std::unique_ptr<Producer>> Producer::open(const Settings& settings, std::string topic,
+                                                 const ProducerOptions& options) {
   Client::Properties properties = {
       {"acks", "all"},
       {"allow.auto.create.topics", options.create_topic ? "true" : "false"},
@@ -151,7 +152,8 @@ Result<std::unique_ptr<Producer>> Producer::open(const Settings& settings, std::
   KITH_ASSIGN(state->client, Client::open(RD_KAFKA_PRODUCER, settings, std::move(topic),
                                           std::move(properties), on_delivery));
   if (state->transactional) {
-    KITH_TRY(state->check(rd_kafka_init_transactions(state->client->handle(), transaction_wait_ms)));
+    KITH_TRY(
+        state->check(rd_kafka_init_transactions(state->client->handle(), transaction_wait_ms)));
   }
   return std::unique_ptr<Producer>(new Producer(std::move(state)));
 }

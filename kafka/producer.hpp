@@ -37,7 +37,8 @@ struct ProducerOptions {
 /// Java's producer would choose. For one thread at a time, and one that may block.
 class Producer {
  public:
-  static Result<std::unique_ptr<Producer>> open(const Settings& settings, std::string topic, const ProducerOptions& options = {});
+  static Result<std::unique_ptr<Producer>> open(const Settings& settings, std::string topic,
+                                                const ProducerOptions& options = {});
   ~Producer();
 
   /// Returns once every message is acknowledged or refused. It fails if that is not so within

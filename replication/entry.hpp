@@ -10,7 +10,8 @@
 #include "base/result.hpp"
 #include "replication/log.hpp"
 
-/// What a cluster's log holds. Any node may write any of it at any time; `Chain` decides what counts.
+/// What a cluster's log holds. Any node may write any of it at any time; `Chain` decides what
+/// counts.
 namespace kith::replication {
 
 /// What all of one log's entries agree on. A topic that was made again gets another id.

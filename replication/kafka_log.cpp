@@ -22,7 +22,8 @@ Result<> send(std::unique_ptr<kafka::Producer>& producer, const kafka::Settings&
   }
   KITH_ASSIGN(const auto refusals, producer->send(messages, send_time, stop));
   if (refusals.empty()) return {};
-  return fail(ErrorKind::unavailable, "the topic {} refuses a message: {}", topic, refusals[0].cause);
+  return fail(ErrorKind::unavailable, "the topic {} refuses a message: {}", topic,
+              refusals[0].cause);
 }
 
 }  // namespace
@@ -71,7 +72,8 @@ KafkaLog::KafkaLog(kafka::Settings kafka, std::string topic)
 
 void KafkaLog::follow(Offset from, Reader reader) {
   reader_ = std::jthread([this, from, reader = std::move(reader)](const std::stop_token& stop) {
-    if (const Result<> outcome = read(from, reader, stop); !outcome) reader.on_failure(outcome.error());
+    if (const Result<> outcome = read(from, reader, stop); !outcome)
+      reader.on_failure(outcome.error());
   });
 }
 

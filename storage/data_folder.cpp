@@ -39,7 +39,8 @@ DataFolder::DataFolder(std::filesystem::path path, int descriptor)
 DataFolder::~DataFolder() { close(descriptor_); }
 
 Result<std::unique_ptr<DataFolder>> DataFolder::open(const std::filesystem::path& path,
-                                                     std::optional<std::size_t> partitions, const std::string& cluster) {
+                                                     std::optional<std::size_t> partitions,
+                                                     const std::string& cluster) {
   const auto attempt = [&]() -> Result<std::unique_ptr<DataFolder>> {
     if (partitions && (*partitions == 0 || *partitions > limits::partitions)) {
       return invalid("the number of partitions must be from 1 to {}, not {}", limits::partitions,

@@ -17,7 +17,8 @@ class DataFolder {
   /// Sets up a missing or empty folder. One that is in use, holds something else, is of another
   /// format, number of partitions or cluster is refused, and nothing in it is touched.
   static Result<std::unique_ptr<DataFolder>> open(const std::filesystem::path& path,
-                                                  std::optional<std::size_t> partitions, const std::string& cluster = "");
+                                                  std::optional<std::size_t> partitions,
+                                                  const std::string& cluster = "");
 
   /// Whether `open` would find it set up.
   [[nodiscard]] static bool exists(const std::filesystem::path& path);

@@ -41,11 +41,13 @@ class RangeExport final : public Export {
 
 }  // namespace
 
-std::unique_ptr<Export> export_range(rocksdb::DB& db, const Families& families, const Range& range) {
+std::unique_ptr<Export> export_range(rocksdb::DB& db, const Families& families,
+                                     const Range& range) {
   return std::make_unique<RangeExport>(db, families, range);
 }
 
-Result<> add_exported(rocksdb::WriteBatch& batch, const Families& families, std::string_view chunk) {
+Result<> add_exported(rocksdb::WriteBatch& batch, const Families& families,
+                      std::string_view chunk) {
   for (ByteReader reader(chunk); !reader.done();) {
     const std::uint64_t family = reader.varint();
     const std::string_view key = reader.bytes();

@@ -94,7 +94,8 @@ Result<> feed_sink(const project::Deployment& deployment, const project::Sink& s
   KITH_TRY(block_on(await_view_if_new(deployment, sink, backend.replica, stop)));
   kafka::ProducerOptions options;
   if (catch_up) {
-    options.transactional_id = fmt::format("kith {} {}", deployment.store_id(), sink_key(sink).name);
+    options.transactional_id =
+        fmt::format("kith {} {}", deployment.store_id(), sink_key(sink).name);
   }
   KITH_ASSIGN(const auto producer, kafka::Producer::open(kafka, sink.topic, options));
   if (catch_up) KITH_TRY(catch_up());

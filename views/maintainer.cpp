@@ -81,23 +81,37 @@ class Maintainer {
   }
 
   void choose_roots() {
-    const std::size_t size = workshop_.tasks * workshop_.task_roots;
+    const std::size_t size = all_tasks() * workshop_.task_roots;
     backlog_.fill(roots_, rebuild_.done() ? size : size / 2);
     rebuild_.fill(roots_, size);
     std::ranges::sort(roots_);
     roots_.erase(std::unique(roots_.begin(), roots_.end()), roots_.end());
   }
 
+  [[nodiscard]] std::size_t all_tasks() const {
+    return workshop_.tasks * (1 + workshop_.helpers.size());
+  }
+
+  /// Node 0 is this one, which also does what a helper could not.
+  Task<Result<Derivation>> walk_task(const graph::Snapshot& now, std::span<const NodeRef> roots,
+                                     std::size_t node) const {
+    if (node > 0) {
+      Result<Derivation> helped = co_await workshop_.helpers[node - 1](now, conf_.type, roots);
+      if (helped) co_return helped;
+    }
+    co_return co_await derive(now, conf_, roots, workshop_.scripts, stop_);
+  }
+
   /// Leaves in `roots_` those that the tasks did not get to.
   Task<Result<>> derive_roots(const graph::Snapshot& now,
                               std::vector<graph::DerivedChange>& changes) {
     const std::vector<NodeRef> roots = std::exchange(roots_, {});
-    const std::size_t share = std::max((roots.size() + workshop_.tasks - 1) / workshop_.tasks,
+    const std::size_t share = std::max((roots.size() + all_tasks() - 1) / all_tasks(),
                                        std::min(least_task_roots, workshop_.task_roots));
     std::vector<Task<Result<Derivation>>> tasks;
     for (std::size_t done = 0; done < roots.size(); done += share) {
       const auto part = std::span(roots).subspan(done, std::min(share, roots.size() - done));
-      tasks.push_back(derive(now, conf_, part, workshop_.scripts, stop_));
+      tasks.push_back(walk_task(now, part, tasks.size() / workshop_.tasks));
     }
     auto results = co_await run_side_by_side(workshop_.spawner, tasks);
     for (Result<Derivation>& result : results) {

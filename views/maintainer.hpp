@@ -3,17 +3,23 @@
 #include "base/spawner.hpp"
 #include "project/deployment.hpp"
 #include "script/pool.hpp"
+#include "views/derive.hpp"
 
 namespace kith::views {
+
+/// Has another node run `derive`, for a view of a snapshot's store.
+using Helper = std::function<Task<Result<Derivation>>(
+    const graph::Snapshot&, const std::string& view, std::span<const NodeRef> roots)>;
 
 struct Workshop {
   graph::Backend backend;
   script::Pool& scripts;
   /// Runs the walk tasks.
   Spawner& spawner;
-  /// The walk tasks of one view that run at once, and the roots of each.
+  /// The walk tasks of one view that run at once on each node, and the roots of each.
   std::size_t tasks = 2;
   std::size_t task_roots = 1024;
+  std::vector<Helper> helpers{};
 };
 
 /// Keeps one view current, from its stored state, until `stop` or a failure; it can be called again
