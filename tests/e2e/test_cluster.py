@@ -235,6 +235,8 @@ def test_drain_remove_join_and_rebalance_keep_the_data(cluster):
 
     other.kill()
     eventually(lambda: leaving.states()[other.name] == "down")
+    # The lead may have passed to it meanwhile.
+    eventually(lambda: leaving.client.request("GET", "/readyz").status == 200)
     assert {each["health"] for each in leaving.status()["partitions"]} == {"healthy", "degraded"}
     for partition in leaving.command("rebalance")["partitions"]:
         assert sorted(partition["holders"]) == sorted([leader.name, leaving.name])
