@@ -17,7 +17,7 @@ using replication::LogCursor;
 constexpr auto read_time = 30s;
 /// Several heartbeats long.
 constexpr auto listen_time = 2s;
-constexpr auto link_time = 10s;
+constexpr auto link_time = 30s;
 constexpr std::size_t database_memory = 64 * limits::mib;
 
 Result<> identify(FoundLog& log, const kafka::Settings& kafka, const std::string& topic) {
@@ -38,11 +38,9 @@ Result<> identify(FoundLog& log, const kafka::Settings& kafka, const std::string
   return fail(ErrorKind::unavailable, "the topic {} cannot be read or written", quote(topic));
 }
 
-/// The serving nodes. It makes itself known to them, since of two nodes only one dials.
-Result<std::vector<Peer>> listen(const FoundLog& found, const replication::Process& self,
-                                 const std::string& topic, const kafka::Settings& kafka,
-                                 replication::Log& log, Peers& peers) {
-  log.append(encode(Entry{*found.identity, replication::Heartbeat{self, 0, peers.address()}}));
+/// The serving nodes.
+Result<std::vector<Peer>> listen(const replication::Process& self, const std::string& topic,
+                                 const kafka::Settings& kafka, Peers& peers) {
   KITH_ASSIGN(const replication::Extent extent, replication::extent_of(kafka, topic));
   LogCursor cursor(kafka, topic, extent.end);
   std::map<std::string, Peer> heard;
@@ -77,11 +75,14 @@ bool cover(const std::vector<Peer>& peers, const std::vector<PartitionId>& parti
   });
 }
 
+/// It makes itself known with each attempt, since of two nodes only one dials.
 Result<Standing> take_catalog(storage::Database& database, const replication::LogIdentity& log,
-                              const std::vector<Peer>& serving, Peers& peers) {
+                              const replication::Process& self, const std::vector<Peer>& serving,
+                              replication::Log& writer, Peers& peers) {
   const auto give_up = Clock::now() + link_time;
   for (std::size_t attempt = 0;; ++attempt) {
     const Peer& peer = serving[attempt % serving.size()];
+    writer.append(encode(Entry{log, replication::Heartbeat{self, 0, peers.address()}}));
     peers.meet(peer.name(), peer.heartbeat.address);
     const Result<CopyStart> start = copy_from(peers, peer.name(), std::nullopt, database, {});
     if (start) {
@@ -133,9 +134,8 @@ Result<Standing> join(const std::filesystem::path& path, const FoundLog& log,
   if (former && needed >= log.extent.first) return *former;
 
   std::vector<Peer> serving;
-  replication::KafkaLog writer(kafka, topic);
   if (log.identity && raw(log.extent.end) > 0) {
-    KITH_ASSIGN(serving, listen(log, self, topic, kafka, writer, peers));
+    KITH_ASSIGN(serving, listen(self, topic, kafka, peers));
   }
   if (!former && log.whole && !cover(serving, all_partitions(*log.identity))) {
     const Standing standing{*log.identity, {}, all_partitions(*log.identity)};
@@ -158,7 +158,8 @@ Result<Standing> join(const std::filesystem::path& path, const FoundLog& log,
   if (error) return invalid("cannot move {} away: {}", path.string(), error.message());
   std::filesystem::remove_all(discarded, error);
   KITH_ASSIGN(database, storage::Database::open(path, database_memory));
-  return take_catalog(*database, *log.identity, serving, peers);
+  replication::KafkaLog writer(kafka, topic);
+  return take_catalog(*database, *log.identity, self, serving, writer, peers);
 }
 
 }  // namespace kith::cluster

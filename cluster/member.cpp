@@ -18,6 +18,8 @@ using replication::Entry;
 
 constexpr auto tick_time = 50ms;
 constexpr auto look_time = 200ms;
+/// A node that has just started needs this long to hear from the others.
+constexpr auto hearing_time = 2 * Pulse::interval;
 /// How long a marker gets to come back before another is written.
 constexpr auto marker_time = 2s;
 /// So that the stored progress of a quiet node never falls out of the topic's retention.
@@ -201,8 +203,18 @@ Task<std::string> Member::serve(std::string bytes) {
 // The election only says who should write a marker. Safety comes from the log alone.
 Result<> Member::campaign(const std::stop_token& stop) {
   KITH_ASSIGN(const auto election, kafka::Election::join(kafka_, settings_.election_topic()));
+  const Clock::time_point began = Clock::now();
+  // Kafka chooses anew whenever a node comes or goes, which is no reason to depose a live leader.
+  const auto may_be_led = [&] {
+    const replication::Process leader = leadership_->leader();
+    if (leader.node.empty() || leader.node == self_.node) return leader == self_;
+    if (pulse_.current_as_of() < began + Roster::patience) return true;
+    return std::ranges::any_of(roster_.peers(), [&](const Peer& peer) {
+      return peer.alive && peer.heartbeat.from == leader;
+    });
+  };
   for (Clock::time_point next_marker; pause(2 * tick_time, stop);) {
-    if (!election->chosen() || leadership_->leader() == self_) continue;
+    if (!election->chosen() || may_be_led()) continue;
     if (Clock::now() < next_marker || Clock::now() - pulse_.current_as_of() > marker_time) continue;
     log_.append(encode(Entry{joined_.log, replication::Marker{self_}}));
     next_marker = Clock::now() + marker_time;
@@ -218,6 +230,7 @@ Result<> Member::move_partitions(const std::stop_token& stop) {
     }
     return admit_nodes(placement, roster_.peers());
   };
+  if (!pause(hearing_time, stop)) return {};
   for (auto flushed = Clock::now(); pause(look_time, stop);) {
     exports_->expire(Clock::now());
     if (!fresh()) continue;
@@ -271,8 +284,7 @@ Result<std::vector<std::string>> Member::workers() const {
 
 void Member::share_work() {
   sharing_ = start_job("sharing work", [this](const std::stop_token& stop) -> Result<> {
-    // A node that has just started has not heard from the others yet.
-    if (!pause(2 * Pulse::interval, stop)) return {};
+    if (!pause(hearing_time, stop)) return {};
     for (std::optional<std::vector<std::string>> former; pause(look_time, stop);) {
       KITH_ASSIGN(auto names, workers());
       if (names != former) hooks_.on_workers(former.emplace(std::move(names)));

@@ -122,7 +122,7 @@ class Follower {
       KITH_ASSIGN(const auto stored, transaction.catalog(position.key()));
       const auto known = positions_.find(partition);
       if (stored.value_or("") != (known == positions_.end() ? "" : known->second.encode())) {
-        return fail(ErrorKind::unavailable, "another reader has moved partition {}", partition);
+        return fail(ErrorKind::cancelled, "another reader has moved partition {}", partition);
       }
       transaction.put(position.key(), position.encode());
     }

@@ -1,1 +1,1 @@
-kith_test(retention SOURCES retention_test.cpp LINK kith_test_graph_rig)
+kith_test(cluster SOURCES placement_test.cpp retention_test.cpp LINK kith_test_graph_rig)
