@@ -47,6 +47,20 @@ sigset_t block_stop_signals() {
   return signals;
 }
 
+/// Opening can wait long for Kafka or a peer, and is safe to cut short at any point.
+Result<std::unique_ptr<cluster::Node>> open_unless_stopped(const cluster::NodeSettings& settings,
+                                                           const sigset_t& stop_signals) {
+  const std::jthread watcher([&](const std::stop_token& opened) {
+    const timespec look_time{0, 10'000'000};
+    while (!opened.stop_requested()) {
+      if (sigtimedwait(&stop_signals, nullptr, &look_time) < 0) continue;
+      log::info("stopped while starting");
+      _exit(exit_failed);
+    }
+  });
+  return cluster::Node::open(settings);
+}
+
 Result<> run(const ServeOptions& options, cluster::NodeSettings settings) {
   const sigset_t stop_signals = block_stop_signals();
   // Each would end the process, where a failed write is reported with its cause.
@@ -62,7 +76,7 @@ Result<> run(const ServeOptions& options, cluster::NodeSettings settings) {
     kill(getpid(), SIGTERM);
   };
   {
-    KITH_ASSIGN(const auto node, cluster::Node::open(settings));
+    KITH_ASSIGN(const auto node, open_unless_stopped(settings, stop_signals));
     server::Router router(node->services(), options.request_timeout);
     listener->serve([&router](const server::Request& request) { return router.handle(request); });
     log::info("serving {} on http://{}", options.data, listener->address());

@@ -97,8 +97,7 @@ void Exports::expire(Time now) {
 Result<CopyStart> copy_from(Peers& peers, const std::string& node,
                             std::optional<PartitionId> partition, storage::Database& database,
                             const std::stop_token& stop) {
-  KITH_ASSIGN(const CopyStart start,
-              block_on(ask(peers, node, CopyRequest{partition}, chunk_time)));
+  KITH_ASSIGN(CopyStart start, block_on(ask(peers, node, CopyRequest{partition}, chunk_time)));
   KITH_TRY(database.erase(partition ? storage::Range::of(*partition) : storage::Range::catalog()));
   while (true) {
     KITH_TRY(still_wanted(stop));

@@ -20,6 +20,15 @@ Result<> Holdings::save(std::uint64_t next_offset) {
 Result<std::optional<Revision>> Holdings::on_fragment(replication::Offset offset,
                                                       const replication::Fragment& fragment) {
   const std::lock_guard lock(mutex_);
+  // Dropping such a fragment would leave the node answering from old data for ever.
+  const replication::Offset epoch = chain_.epoch().number;
+  if (fragment.epoch > epoch ||
+      (fragment.epoch == epoch && fragment.revision > next(chain_.applied()))) {
+    return invalid(
+        "it holds revision {}, and this node is at {}: Kafka has lost records that it had "
+        "acknowledged",
+        raw(fragment.revision), raw(chain_.applied()));
+  }
   const std::optional<std::string> record = chain_.on_fragment(fragment);
   if (!record) return std::nullopt;
   const auto apply_held = [this](std::vector<PartitionId> touched, const auto& decoded) {
@@ -41,10 +50,13 @@ Result<> Holdings::pass(replication::Offset offset) {
   return chain_.inside_record() ? Result<>() : save(raw(offset) + 1);
 }
 
+// Without the lock, so that a busy node does not look dead. In this order, a partition that was
+// dropped before that revision is never named.
 void Holdings::describe(replication::Heartbeat& heartbeat) const {
-  const std::lock_guard lock(mutex_);
-  heartbeat.applied = chain_.applied();
-  heartbeat.holds = standing_.holds;
+  heartbeat.applied = replica_.applied().current();
+  for (std::size_t id = 0; id < replica_.partitions(); ++id) {
+    if (held_[id]) heartbeat.holds.push_back(static_cast<PartitionId>(id));
+  }
 }
 
 Result<std::pair<CopyStart, std::unique_ptr<storage::Export>>> Holdings::start_export(

@@ -29,7 +29,7 @@ class Holdings {
   /// Any other entry. Storing such progress keeps a quiet node inside the topic's retention.
   Result<> pass(replication::Offset offset);
 
-  /// Sets `applied` and `holds`, as of one moment.
+  /// Sets `applied` and `holds`.
   void describe(replication::Heartbeat& heartbeat) const;
 
   /// Of a partition that it holds, or with none of the catalog. The start has no session yet.

@@ -16,7 +16,7 @@ using replication::LogCursor;
 
 constexpr auto read_time = 30s;
 /// Several heartbeats long.
-constexpr auto listen_time = 2s;
+constexpr auto listen_time = 3s;
 constexpr auto link_time = 30s;
 constexpr std::size_t database_memory = 64 * limits::mib;
 
@@ -30,6 +30,10 @@ Result<> identify(FoundLog& log, const kafka::Settings& kafka, const std::string
         return invalid("the topic {} holds something that is not Kith's log", quote(topic));
       const bool genesis = std::holds_alternative<replication::Genesis>(entry->body);
       if (genesis && raw(offset) > 0) continue;
+      if (!genesis && raw(offset) == 0) {
+        return invalid("the topic {} was deleted and made again while nodes were running",
+                       quote(topic));
+      }
       log.identity = entry->log;
       log.whole = genesis;
       return {};
@@ -38,14 +42,18 @@ Result<> identify(FoundLog& log, const kafka::Settings& kafka, const std::string
   return fail(ErrorKind::unavailable, "the topic {} cannot be read or written", quote(topic));
 }
 
-/// The serving nodes.
-Result<std::vector<Peer>> listen(const replication::Process& self, const std::string& topic,
+/// The serving nodes. Its time counts from the first entry, which its own heartbeat makes sure of.
+Result<std::vector<Peer>> listen(const replication::LogIdentity& log,
+                                 const replication::Process& self, const std::string& topic,
                                  const kafka::Settings& kafka, Peers& peers) {
   KITH_ASSIGN(const replication::Extent extent, replication::extent_of(kafka, topic));
   LogCursor cursor(kafka, topic, extent.end);
   std::map<std::string, Peer> heard;
-  for (const auto end = Clock::now() + listen_time; Clock::now() < end;) {
+  replication::KafkaLog writer(kafka, topic);
+  writer.append(encode(Entry{log, replication::Heartbeat{self, 0, peers.address()}}));
+  for (auto end = Clock::time_point::max(); Clock::now() < end;) {
     KITH_ASSIGN(const auto entries, cursor.poll());
+    if (!entries.empty()) end = std::min(end, Clock::now() + listen_time);
     for (const auto& [offset, bytes] : entries) {
       KITH_ASSIGN(const Entry entry, replication::decode_entry(bytes));
       const auto* heartbeat = std::get_if<replication::Heartbeat>(&entry.body);
@@ -87,7 +95,7 @@ Result<Standing> take_catalog(storage::Database& database, const replication::Lo
     const Result<CopyStart> start = copy_from(peers, peer.name(), std::nullopt, database, {});
     if (start) {
       log::info("copied the catalog from {}", quote(peer.name()));
-      const Standing standing{log, start->epoch};
+      Standing standing{log, start->epoch};
       KITH_TRY(database.advance(start->horizon));
       KITH_TRY(standing.save(database, start->progress));
       return standing;
@@ -135,10 +143,10 @@ Result<Standing> join(const std::filesystem::path& path, const FoundLog& log,
 
   std::vector<Peer> serving;
   if (log.identity && raw(log.extent.end) > 0) {
-    KITH_ASSIGN(serving, listen(self, topic, kafka, peers));
+    KITH_ASSIGN(serving, listen(*log.identity, self, topic, kafka, peers));
   }
   if (!former && log.whole && !cover(serving, all_partitions(*log.identity))) {
-    const Standing standing{*log.identity, {}, all_partitions(*log.identity)};
+    Standing standing{*log.identity, {}, all_partitions(*log.identity)};
     KITH_TRY(database->erase(storage::Range::catalog()));
     KITH_TRY(standing.save(*database, {}));
     return standing;

@@ -126,7 +126,8 @@ void Leadership::take_reply(const Shared& pending, Result<CommitReply> reply) {
         fail(ErrorKind::unavailable, "the write may or may not be applied: {}", error.message));
   }
   pending->request = {};
-  start_apart(runtime_, replica_.applied().reach(reply->revision, stop_),
+  const Revision revision = reply->revision;
+  start_apart(runtime_, replica_.applied().reach(revision, stop_),
               [pending, outcome = *std::move(reply)](const Result<>& reached) {
                 if (!reached) return pending->finish(Failure(reached.error()));
                 if (outcome.refusal) return pending->finish(Failure(*outcome.refusal));

@@ -202,7 +202,7 @@ Task<std::string> Member::serve(std::string bytes) {
 
 // The election only says who should write a marker. Safety comes from the log alone.
 Result<> Member::campaign(const std::stop_token& stop) {
-  KITH_ASSIGN(const auto election, kafka::Election::join(kafka_, settings_.election_topic()));
+  std::unique_ptr<kafka::Election> election;
   const Clock::time_point began = Clock::now();
   // Kafka chooses anew whenever a node comes or goes, which is no reason to depose a live leader.
   const auto may_be_led = [&] {
@@ -214,8 +214,16 @@ Result<> Member::campaign(const std::stop_token& stop) {
     });
   };
   for (Clock::time_point next_marker; pause(2 * tick_time, stop);) {
+    // A node that cannot read the log must not stay the chosen one.
+    if (!fresh()) {
+      election.reset();
+      continue;
+    }
+    if (!election) {
+      KITH_ASSIGN(election, kafka::Election::join(kafka_, settings_.election_topic()));
+    }
     if (!election->chosen() || may_be_led()) continue;
-    if (Clock::now() < next_marker || Clock::now() - pulse_.current_as_of() > marker_time) continue;
+    if (Clock::now() < next_marker) continue;
     log_.append(encode(Entry{joined_.log, replication::Marker{self_}}));
     next_marker = Clock::now() + marker_time;
   }

@@ -31,7 +31,15 @@ Result<> require_live_copies(const Placement& placement, const std::vector<Peer>
     const auto partition = static_cast<PartitionId>(id);
     const auto has_copy = [&](const Peer& peer) { return peer.serving() && peer.holds(partition); };
     if (std::ranges::any_of(peers, has_copy)) continue;
-    for (const std::string& name : placement.partitions[id]) {
+    // A node that is draining may still have what is no longer assigned to it.
+    Names suspects = placement.partitions[id];
+    for (const Placement::Node& node : placement.nodes) {
+      if (node.draining) suspects.push_back(node.name);
+    }
+    for (const Peer& peer : peers) {
+      if (peer.holds(partition)) suspects.push_back(peer.name());
+    }
+    for (const std::string& name : suspects) {
       if (!leaving.empty() && name != leaving) continue;
       return refuse("last_copy",
                     "the node {} may have the last copy of partition {}; start it again",
@@ -43,6 +51,19 @@ Result<> require_live_copies(const Placement& placement, const std::vector<Peer>
 
 Failure no_such_node(const std::string& name) {
   return not_found("node_not_found", "the cluster has no node {}", quote(name));
+}
+
+Result<> vacate(Placement& placement, const std::vector<Peer>& peers, const std::string& name) {
+  const auto node = std::ranges::find(placement.nodes, name, &Placement::Node::name);
+  if (node == placement.nodes.end()) return no_such_node(name);
+  KITH_TRY(require_live_copies(placement, peers, name));
+  node->draining = true;
+  const Names usable = usable_nodes(placement, peers);
+  if (usable.empty()) {
+    return refuse("last_copy", "no other node is up to take the partitions of {}", quote(name));
+  }
+  placement.balance(usable, false);
+  return {};
 }
 
 Task<Result<Revision>> try_change(const graph::Backend& backend,
@@ -140,15 +161,19 @@ Result<> admit_nodes(Placement& placement, const std::vector<Peer>& peers) {
 }
 
 Result<> drain_node(Placement& placement, const std::vector<Peer>& peers, const std::string& name) {
-  const auto node = std::ranges::find(placement.nodes, name, &Placement::Node::name);
-  if (node == placement.nodes.end()) return no_such_node(name);
-  KITH_TRY(require_live_copies(placement, peers, name));
-  node->draining = true;
-  const Names usable = usable_nodes(placement, peers);
-  if (usable.empty()) {
-    return refuse("last_copy", "no other node is up to take the partitions of {}", quote(name));
+  Placement drained = placement;
+  KITH_TRY(vacate(drained, peers, name));
+  // A copy is dropped only when all who should have one do, so the drain would never end.
+  const Names usable = usable_nodes(drained, peers);
+  for (std::size_t id = 0; id < drained.partitions.size(); ++id) {
+    for (const std::string& other : drained.partitions[id]) {
+      if (has(usable, other) || !has(placement.partitions[id], name)) continue;
+      return invalid(
+          "the node {} shares partition {} with {}, which is down; start or remove that first",
+          quote(name), id, quote(other));
+    }
   }
-  placement.balance(usable, false);
+  placement = std::move(drained);
   return {};
 }
 
@@ -160,7 +185,7 @@ Result<> remove_node(Placement& placement, const std::vector<Peer>& peers,
     return invalid("the node {} is running, and would join again; drain it, and stop it",
                    quote(name));
   }
-  KITH_TRY(drain_node(placement, peers, name));
+  KITH_TRY(vacate(placement, peers, name));
   std::erase_if(placement.nodes, [&](const Placement::Node& node) { return node.name == name; });
   return {};
 }

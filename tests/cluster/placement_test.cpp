@@ -65,6 +65,22 @@ TEST(Placement, TheLastCopyIsNeverGivenUp) {
   EXPECT_EQ(error_of(drain_node(placement, peers, "b")).code, "last_copy");
 }
 
+TEST(Placement, ANodeThatDiesWhileItDrainsStillHasTheLastCopy) {
+  Placement placement = three_nodes(1);
+  std::vector peers{peer("a", placement), peer("b", placement), peer("c", placement)};
+  must(drain_node(placement, peers, "c"));
+  peers[2].alive = false;
+  EXPECT_EQ(error_of(remove_node(placement, peers, "c")).code, "last_copy");
+}
+
+TEST(Placement, ADrainThatCouldNotEndNamesTheNodeThatIsDown) {
+  Placement placement = three_nodes(2);
+  std::vector peers{peer("a", placement), peer("b", placement), peer("c", placement)};
+  peers[2].alive = false;
+  EXPECT_THAT(error_of(drain_node(placement, peers, "b")).message,
+              testing::HasSubstr("'c', which is down"));
+}
+
 TEST(Placement, APartitionIsDroppedOnlyWhenItsNewHolderHasSeenThisPlacement) {
   const Placement placement{1, {{"old"}, {"new"}}, {{"new"}}};
   const auto may_drop = [&](const Peer& holder, std::uint64_t placed_at) {

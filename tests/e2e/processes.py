@@ -1,5 +1,7 @@
 """Child processes that a test starts, watches and ends."""
 
+import itertools
+import random
 import socket
 import subprocess
 from contextlib import suppress
@@ -10,10 +12,15 @@ from waiting import DEADLINE_SECONDS, eventually
 ROOT = Path(__file__).resolve().parents[2]
 
 
+# Below the range from which the system picks ports, so that no client can take one meanwhile.
+_PORTS = itertools.cycle(random.sample(range(10_000, 20_000), 10_000))
+
+
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    for port in _PORTS:
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
 
 
 def is_running(pid):
