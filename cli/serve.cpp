@@ -61,7 +61,9 @@ Result<std::unique_ptr<cluster::Node>> open_unless_stopped(const cluster::NodeSe
   return cluster::Node::open(settings);
 }
 
-Result<> run(const ServeOptions& options, cluster::NodeSettings settings) {
+enum class Ending : std::uint8_t { stopped, lost_its_place };
+
+Result<Ending> run(const ServeOptions& options, cluster::NodeSettings settings) {
   const sigset_t stop_signals = block_stop_signals();
   // Each would end the process, where a failed write is reported with its cause.
   std::signal(SIGPIPE, SIG_IGN);
@@ -90,19 +92,25 @@ Result<> run(const ServeOptions& options, cluster::NodeSettings settings) {
     node->services().scripts.stop();
     listener->stop();
   }
-  if (failure) return at("changes can no longer be stored", *failure);
-  return {};
+  if (!failure) return Ending::stopped;
+  if (!settings.cluster || failure->kind != ErrorKind::not_found) {
+    return at("changes can no longer be stored", *failure);
+  }
+  log::warning("{}; joining again", failure->message);
+  return Ending::lost_its_place;
 }
 
 }  // namespace
 
 int serve(const ServeOptions& options) {
-  Result<cluster::NodeSettings> settings = node_settings(options);
+  const Result<cluster::NodeSettings> settings = node_settings(options);
   if (!settings) {
     log::error("{}", settings.error().message);
     return exit_usage;
   }
-  const Result<> outcome = run(options, *std::move(settings));
+  // Joining is what copies from peers, or says why that cannot be.
+  Result<Ending> outcome = run(options, *settings);
+  while (outcome == Ending::lost_its_place) outcome = run(options, *settings);
   if (!outcome) log::error("{}", outcome.error().message);
   return outcome ? exit_done : exit_failed;
 }

@@ -1,7 +1,9 @@
 """Several nodes on one broker. tests/faults/ has the faults under load."""
 
 import base64
+import os
 import random
+import signal
 import socket
 import ssl
 import uuid
@@ -301,6 +303,26 @@ def test_records_that_kafka_has_dropped_come_from_a_peer_or_stop_the_node(cluste
     behind.start()
     cluster.settle()
     assert "copied partition" in behind.output()[said:]
+    others[1].kill()
+    assert_whole(store, behind, others[0])
+
+
+def test_a_running_node_that_loses_its_place_in_the_log_joins_again(cluster):
+    cluster.start("a", "b", "c")
+    *others, behind = cluster.leader_first()
+    os.kill(behind.process.pid, signal.SIGSTOP)
+    for node in others:
+        eventually_equal(lambda node=node: node.states()[behind.name], "down")
+    store = spread_drive(others[0])
+    end = cluster.log.end()
+    assert_whole(store, *others)
+    cluster.log.drop_before(end)
+
+    os.kill(behind.process.pid, signal.SIGCONT)
+    behind.process.wait_until(
+        lambda: "copied partition" in behind.output().partition("joining again")[2]
+    )
+    cluster.settle()
     others[1].kill()
     assert_whole(store, behind, others[0])
 
