@@ -142,6 +142,11 @@ Task<Response> Router::handle(const Request& request) {
       result.error().kind == ErrorKind::cancelled) {
     result = fail(ErrorKind::deadline, "the request was not done within {} ms (--request-timeout)",
                   deadlines_.time().count());
+    // Then it was waiting for what the cluster cannot do now, and another try may succeed.
+    if (const Result<> ready = node_.cluster != nullptr ? node_.cluster->ready() : Result<>();
+        !ready) {
+      result = Failure(ready.error());
+    }
   }
   Response response = result ? *std::move(result) : to_response(result.error());
   if (request.path[0] == "stores") {

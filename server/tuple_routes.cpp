@@ -36,6 +36,7 @@ Task<Result<Asked>> read_question(Call& call) {
     }
     const graph::Store& store = asked.snapshot.store();
     if (store.unready_model_id.empty() || asked.model->id < store.unready_model_id) co_return asked;
+    if (call.node.cluster != nullptr) KITH_CO_TRY(call.node.cluster->ready());
     KITH_CO_TRY(co_await store.activity->views.reach(next(asked.snapshot.revision()), call.stop));
   }
 }

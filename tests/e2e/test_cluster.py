@@ -51,6 +51,8 @@ def spread_drive(node):
         *(event(f"folder:of-{name}", name=name, parent="top") for name in FILES),
         *(event(f"file:{name}", name=name, folder=f"of-{name}") for name in FILES),
     )
+    # The model answers once the project's background work is done, which a fault would hold up.
+    assert_whole(store, node)
     return store
 
 
