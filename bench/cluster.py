@@ -1,88 +1,79 @@
-#!/usr/bin/env python3
-"""Runs the drive workload on a server alone, and on three nodes with two replicas.
+"""Runs the drive on a server alone, and on three nodes with two replicas.
 
-Beside the workload's own figures it gives the disk of each node, and the requests that the
-answering node makes of its peers. It needs a broker on loopback, such as that of ./dev kafka.
+Beside the rates it gives each node's disk and memory, and the requests that the answering node
+makes of its peers.
 """
 
-import argparse
-import subprocess
-import sys
-import tempfile
 import time
 from contextlib import ExitStack
-from pathlib import Path
+from statistics import mean
 
-from servers import ROOT, call, loopback, serving
+from broker import kafka
+from client import get
+from company import Company
+from kinds import all_kinds
+from parts import Bench, new_folder
+from processes import Failure
+from servers import Server, disk_mib, serving
+from work import Work, ask
+from wrk import SPEED_COLUMNS, warm_speed
 
-WORK = "check,list,list-intersection,list-large,write"
+NODES = 3
 SAMPLES = 100
 
 
-def await_settled(url: str, nodes: int) -> None:
+def await_placement(server: Server) -> None:
     for _ in range(600):
-        status = call(f"{url}/cluster")
-        if len(status["nodes"]) == nodes and status["moving"] == 0:
+        status = get(f"{server.url}/cluster")
+        if len(status["nodes"]) == NODES and status["moving"] == 0:
             return
         time.sleep(0.1)
-    sys.exit("the partitions did not settle")
+    raise Failure("the partitions did not settle")
 
 
-def count_peer_requests(url: str) -> None:
-    store = f"{url}/stores/{call(f'{url}/stores')['stores'][0]['id']}"
+def peer_requests(server: Server, work: Work) -> float:
+    """The mean for one request. Writes are not counted, since verifying one takes a Check."""
 
-    def listing(user: str, relation: str) -> object:
-        return {"type": "doc", "relation": relation, "user": user}
+    def during(place: int) -> int:
+        before = get(f"{server.url}/cluster")["peer_requests"]
+        ask(server.store, work.route, work.questions[place])
+        return int(get(f"{server.url}/cluster")["peer_requests"] - before)
 
-    def checking(number: int) -> object:
-        key = {"user": f"user:u{number}", "relation": "can_view", "object": f"doc:d{number}"}
-        return {"tuple_key": key}
-
-    for name, route, bodies in (
-        ("check", "check", [checking(n) for n in range(SAMPLES)]),
-        ("list", "list-objects", [listing(f"user:u{n}", "can_view") for n in range(SAMPLES)]),
-        (
-            "list-intersection",
-            "list-objects",
-            [listing(f"user:u{n}", "can_share") for n in range(SAMPLES)],
-        ),
-        ("list-large", "list-objects", [listing(f"user:auditor{n}", "can_view") for n in range(8)]),
-    ):
-        before = call(f"{url}/cluster")["peer_requests"]
-        objects = sum(len(call(f"{store}/{route}", body).get("objects", [])) for body in bodies)
-        asked = (call(f"{url}/cluster")["peer_requests"] - before) / len(bodies)
-        print(f"{name:18}{asked:6.1f} peer requests, for {objects // len(bodies):,} objects")
+    return float(mean(map(during, range(min(SAMPLES, len(work.questions))))))
 
 
-def measure(nodes: int, arguments: argparse.Namespace) -> None:
-    print(f"{nodes} node(s)", flush=True)
-    cluster = ["--kafka", arguments.kafka, "--cluster", f"bench{time.time_ns()}", "--replicas", "2"]
-    with tempfile.TemporaryDirectory() as scratch:
-        folders = [Path(scratch, f"node{n}") for n in range(nodes)]
+def measure(bench: Bench, company: Company, kinds: dict[str, Work], broker: str | None) -> None:
+    title = f"{NODES} nodes" if broker else "Alone"
+    with new_folder() as folder:
         with ExitStack() as stack:
-            for folder in folders:
-                flags = [*cluster, "--node", folder.name] if nodes > 1 else []
-                url = stack.enter_context(serving(folder, *flags)).url
-            if nodes > 1:
-                await_settled(url, nodes)
-            flags = ["--url", url, "--work", WORK, "--seconds", str(arguments.seconds)]
-            subprocess.run([sys.executable, "-B", arguments.workload, *flags], check=True)
-            if nodes > 1:
-                count_peer_requests(url)
-        for folder in folders:
-            size = sum(file.stat().st_size for file in (folder / "graph").iterdir())
-            print(f"{folder.name}: {size / 2**20:.0f} MiB of graph", flush=True)
+            nodes = []
+            for name in (f"node{number}" for number in range(NODES if broker else 1)):
+                flags = ["--cluster", "bench", "--replicas", "2", "--node", name]
+                flags = [*flags, "--kafka", broker] if broker else []
+                nodes.append(stack.enter_context(serving(bench.kith, folder / name, *flags)))
+            server = nodes[-1]
+            if broker:
+                await_placement(server)
+            server.new_store()
+            loaded = server.load(company.tuples())
+            table = bench.report.table(f"{title}: loading", "", "tuples", "seconds", "a second")
+            table.row("kith import", *loaded, loaded.rate)
+            server.settle()
+            columns = ("results", *SPEED_COLUMNS, "requests to peers")
+            table = bench.report.table(f"{title}: warm", "work", *columns)
+            for work in kinds.values():
+                results, speed = warm_speed(server.store, work, bench.seconds)
+                asked = peer_requests(server, work) if broker and work.route != "write" else "-"
+                table.row(work.name, results, *speed, asked)
+            peaks = [node.peak_mib() for node in nodes]
+        table = bench.report.table(f"{title}: after the writes", "", "graph MiB", "peak MiB")
+        for node, peak in zip(nodes, peaks, strict=True):
+            table.row(node.data.name, disk_mib(node.data / "graph"), peak)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kafka", type=loopback, default="127.0.0.1:9092")
-    parser.add_argument("--workload", default=str(ROOT.parent / "shared/tools/drive_bench"))
-    parser.add_argument("--seconds", type=int, default=10)
-    arguments = parser.parse_args()
-    for nodes in (1, 3):
-        measure(nodes, arguments)
-
-
-if __name__ == "__main__":
-    main()
+def run(bench: Bench) -> None:
+    company = Company(bench.scale)
+    kinds = all_kinds(company)
+    measure(bench, company, kinds, None)
+    with kafka(bench) as broker:
+        measure(bench, company, kinds, broker)

@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Times Check, ListObjects and ListUsers on deep and on dense graphs, and the pages of a long list.
 
 Each call gets a newly started server. "cold" is its first time, which reads storage, and "warm" the
@@ -6,17 +5,18 @@ best of three more. "peak" is the server's highest resident memory during the fo
 far that lies above what it held before them.
 """
 
-import argparse
-import json
-import tempfile
-import time
+import math
 from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Any
+from pathlib import Path
+from typing import NamedTuple
 
-from servers import Server, call, serving
+from client import timed
+from parts import Bench, new_folder
+from processes import Failure
+from report import Table
+from servers import serving
+from work import Question, ask, checking, listing, listing_users
 
-BULK_TUPLES = 20_000
 PAGES = 50
 MODEL = """model
   schema 1.1
@@ -28,107 +28,105 @@ type group
 """
 
 
-def timed(url: str, body: object) -> tuple[float, Any]:
-    start = time.perf_counter()
-    answer = call(url, body)
-    return (time.perf_counter() - start) * 1000, answer
+class Shape(NamedTuple):
+    """Groups with a user in each. Each holds the next, or if `dense` every other."""
+
+    groups: int
+    dense: bool
+    excluding: bool
+
+    @property
+    def name(self) -> str:
+        exclusion = ", but not" if self.excluding else ""
+        return f"{'dense' if self.dense else 'chain'} {self.groups:,}{exclusion}"
+
+    def tuples(self) -> Iterator[str]:
+        for n in range(self.groups):
+            for inner in range(self.groups) if self.dense else range(self.groups)[n + 1 : n + 2]:
+                if inner != n:
+                    yield f"group:{inner}#member member group:{n}"
+            yield f"user:{n} member group:{n}"
+            if self.excluding:
+                yield f"user:{2 * n + 2} banned group:{n}"
+        yield f"user:deep member group:{self.groups - 1}"
+        yield "user:outside member group:outside"
+
+    def questions(self) -> dict[str, tuple[str, Question]]:
+        # On a chain every ban lies on the way up. In a dense graph only the top group's does.
+        banned = range(2, 3 if self.dense else self.groups, 2) if self.excluding else ()
+        users = ["user:deep", *(f"user:{n}" for n in range(self.groups) if n not in banned)]
+        groups = [f"group:{n}" for n in range(self.groups)]
+        return {
+            "check, allowed": ("check", checking("user:deep member group:0", True)),
+            "check, denied": ("check", checking("user:outside member group:0", False)),
+            "list": ("list-objects", listing("user:deep", "member", "group", lambda: groups)),
+            "list-users": ("list-users", listing_users("group:0", "member", lambda: users)),
+        }
 
 
-def key_of(text: str) -> dict[str, str]:
-    return dict(zip(("user", "relation", "object"), text.split(), strict=True))
-
-
-def fill(server: Server, tuples: Iterable[str], excluding: bool = False) -> tuple[str, int]:
-    """The path of a new store, and the number of its tuples."""
+def fill(bench: Bench, data: Path, tuples: Iterable[str], excluding: bool = False) -> int:
     model = MODEL.replace("#member]", "#member] but not banned") if excluding else MODEL
-    path = server.new_store({"model.fga": model})
-    lines = (json.dumps(key_of(each)) for each in tuples)
-    count = 0
-    while batch := list(islice(lines, BULK_TUPLES)):
-        count += call(f"{server.url}{path}/tuples", "\n".join(batch))["written"]
-    return path, count
+    with serving(bench.kith, data) as server:
+        server.new_store({"model.fga": model})
+        return server.load(tuples).tuples
 
 
-def groups(count: int, dense: bool, excluding: bool) -> Iterator[str]:
-    """A user in each. Each holds the next, or if `dense` every other."""
-    for n in range(count):
-        for inner in range(count) if dense else range(n + 1, min(n + 2, count)):
-            if inner != n:
-                yield f"group:{inner}#member member group:{n}"
-        yield f"user:{n} member group:{n}"
-        if excluding:
-            yield f"user:{2 * n + 2} banned group:{n}"
-    yield f"user:deep member group:{count - 1}"
-    yield "user:outside member group:outside"
-
-
-def measure_shape(count: int, dense: bool, excluding: bool) -> None:
-    top = {"object": {"type": "group", "id": "0"}, "user_filters": [{"type": "user"}]}
-    questions = [
-        ("check", "allowed", {"tuple_key": key_of("user:deep member group:0")}),
-        ("check", "allowed", {"tuple_key": key_of("user:outside member group:0")}),
-        ("list-objects", "objects", {"user": "user:deep", "relation": "member", "type": "group"}),
-        ("list-users", "users", top | {"relation": "member"}),
-    ]
-    name = f"{'dense' if dense else 'chain'} {count}{', but not' if excluding else ''}"
-    with tempfile.TemporaryDirectory() as data:
-        with serving(data) as server:
-            path, tuples = fill(server, groups(count, dense, excluding), excluding)
-        for route, field, body in questions:
-            with serving(data) as server:
-                server.forget_peak()
-                before = server.peak_mib()
-                (cold, answer), *later = (
-                    timed(f"{server.url}{path}/{route}", body) for _ in range(4)
-                )
+def measure_shape(bench: Bench, table: Table, shape: Shape) -> None:
+    with new_folder() as data:
+        tuples = fill(bench, data, shape.tuples(), shape.excluding)
+        for name, (route, question) in shape.questions().items():
+            with serving(bench.kith, data) as server:
+                before = server.forget_peak()
+                (cold, results), *later = [ask(server.store, route, question) for _ in range(4)]
                 warm, peak = min(ms for ms, _ in later), server.peak_mib()
-            found = str(answer[field] if route == "check" else len(answer[field]))
-            print(
-                f"{name:22}{tuples:9,}  {route:13}{found:>7}{cold:10.1f}{warm:10.1f}"
-                f"{peak:10.0f}{peak - before:11.0f}",
-                flush=True,
-            )
+            table.row(shape.name, name, tuples, results, cold, warm, peak, peak - before)
 
 
-def measure_pages(count: int) -> None:
-    size = count // (2 * PAGES)
+def time_pages(store: str, size: int, pages: int, token: str = "") -> list[tuple[float, str]]:
+    """For each page its time, and the token that asked for it."""
     body = {"user": "user:anne", "relation": "member", "type": "group", "page_size": size}
-    with tempfile.TemporaryDirectory() as data:
-        with serving(data) as server:
-            path, _ = fill(server, (f"user:anne member group:{n}" for n in range(count)))
-        print(f"\nlist-objects: {count:,} objects in pages of {size:,}")
-        with serving(data) as server:
-            print(f"page 1, cold: {timed(f'{server.url}{path}/list-objects', body)[0]:.1f} ms")
-            token = ""
-            for number in range(1, PAGES + 1):
-                body["continuation_token"] = token
-                ms, page = timed(f"{server.url}{path}/list-objects", body)
-                token = page["continuation_token"]
-                if number in (1, PAGES):
-                    print(f"page {number}: {ms:.1f} ms")
-        with serving(data) as server:
-            ms, _ = timed(f"{server.url}{path}/list-objects", body)
-            print(f"page {PAGES}, cold and without its cursor: {ms:.1f} ms")
+    seen: set[str] = set()
+    times = []
+    for number in range(1, pages + 1):
+        ms, page = timed(f"{store}/list-objects", body | {"continuation_token": token})
+        seen.update(name for name in page["objects"] if name.startswith("group:annes"))
+        if len(seen) != number * size:
+            raise Failure(f"wrong answer: {len(seen)} right objects in {number} pages of {size}")
+        times.append((ms, token))
+        token = page["continuation_token"]
+    return times
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--dense", type=int, nargs="*", default=[100, 200, 400, 800], metavar="N")
-    parser.add_argument("--chain", type=int, nargs="*", default=[10_000], metavar="N")
-    parser.add_argument("--list", type=int, default=500_000, metavar="N")
-    arguments = parser.parse_args()
-    if arguments.list < 2 * PAGES or min(arguments.dense + arguments.chain, default=1) < 1:
-        parser.error(f"a graph needs at least one group, and the list {2 * PAGES} objects")
-    print(
-        f"{'groups':22}{'tuples':>9}  {'call':13}{'answer':>7}{'cold ms':>10}{'warm ms':>10}"
-        f"{'peak MiB':>10}{'added MiB':>11}"
+def measure_pages(bench: Bench, count: int) -> None:
+    size = count // (2 * PAGES)
+    with new_folder() as data:
+        fill(bench, data, (f"user:anne member group:annes{n}" for n in range(count)))
+        table = bench.report.table(f"{count:,} objects in pages of {size:,}", "page", "ms")
+        with serving(bench.kith, data) as server:
+            table.row("1, cold", time_pages(server.store, size, 1)[0][0])
+            (first_ms, _), *_, (last_ms, token) = time_pages(server.store, size, PAGES)
+            table.row("1", first_ms)
+            table.row(str(PAGES), last_ms)
+        with serving(bench.kith, data) as server:
+            ms, _ = time_pages(server.store, size, 1, token)[0]
+            table.row(f"{PAGES}, cold and without its cursor", ms)
+
+
+def run(bench: Bench) -> None:
+    columns = (
+        "kind of request",
+        "tuples",
+        "results",
+        "cold ms",
+        "warm ms",
+        "peak MiB",
+        "added MiB",
     )
-    for dense, counts in ((True, arguments.dense), (False, arguments.chain)):
+    table = bench.report.table("Deep and dense graphs", "groups", *columns)
+    # A dense graph's tuples grow with the square of its groups.
+    sizes = sorted({max(3, round(n * math.sqrt(bench.scale))) for n in (100, 200, 400, 800)})
+    for dense, counts in ((True, sizes), (False, [bench.scaled(10_000, least=3)])):
         for excluding in (False, True):
             for count in counts:
-                measure_shape(count, dense, excluding)
-    measure_pages(arguments.list)
-
-
-if __name__ == "__main__":
-    main()
+                measure_shape(bench, table, Shape(count, dense, excluding))
+    measure_pages(bench, bench.scaled(500_000, least=2 * PAGES))
