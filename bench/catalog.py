@@ -72,19 +72,18 @@ def await_documents(shop: Shop, right: dict[str, Document]) -> tuple[float, int]
     The sink is read only once it is quiet, so that reading takes no time from the server.
     """
     records, grew = 1, time.monotonic()
-    while True:
-        time.sleep(0.05)
+    wrong: list[str] = []
+    while (quiet := time.monotonic() - grew) < STALL_SECONDS:
         if (now := shop.sink_records()) != records:
-            records, grew = now, time.monotonic()
-        elif (quiet := time.monotonic() - grew) > QUIET_SECONDS:
+            records, grew, wrong = now, time.monotonic(), []
+        elif quiet > QUIET_SECONDS and not wrong:
             values = read_sink(shop, records)
             names = right.keys() | values.keys()
             wrong = [n for n in names if json.loads(values.get(n, b"null")) != right.get(n)]
             if not wrong:
                 return grew, records - 1
-            if quiet > STALL_SECONDS:
-                found = f"{values.get(wrong[0])!r} in place of {right.get(wrong[0])}"
-                raise Failure(f"{len(wrong)} documents are wrong, such as {wrong[0]}: {found}")
+        time.sleep(0.05)
+    raise Failure(f"{len(wrong):,} documents stayed wrong or missing, such as {wrong[:3]}")
 
 
 def run(bench: Bench) -> None:

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from processes import Failure
+from report import shown
 
-WIDTH, LEFT, RIGHT, TOP, ROW = 720, 185, 655, 58, 26
+WIDTH, LEFT, RIGHT, TOP, ROW = 720, 250, 690, 58, 26
 # These have enough contrast on white and on near black, so the chart needs no background.
 INK, MET, MISSED, MARK = "#767e89", "#3987e5", "#9199a3", "#e0662b"
 
@@ -47,11 +48,10 @@ def elements(ratios: list[dict[str, Any]]) -> Iterator[str]:
     for row, each in enumerate(ratios):
         y, reached, mark = TOP + ROW * row, each["reached"], x_of(each["limit"])
         start, end = sorted((x_of(1), x_of(reached)))
-        yield text(LEFT - 10, y + 17, each["name"], "end")
+        yield text(10, y + 17, each["name"])
+        yield text(LEFT - 12, y + 17, f"{shown(reached)}\N{MULTIPLICATION SIGN}", "end", "bold")
         yield box(start, y + 6, end - start, 14, MET if each["met"] else MISSED)
         yield box(mark - 1.5, y + 3, 3, 20, MARK)
-        label = f"{reached:,.{0 if reached >= 100 else 1}f}\N{MULTIPLICATION SIGN}"
-        yield text(max(end, mark) + 8, y + 17, label, weight="bold")
 
 
 def draw(figures: dict[str, Any]) -> str:
