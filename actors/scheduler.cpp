@@ -42,10 +42,43 @@ class Policy : public caf::policy::work_sharing {
   }
 };
 
+/// CAF tells its clock of every actor that ends, which wakes the clock's thread. Our actors set no
+/// timeouts for it to cancel, and only ever delay messages.
+class Clock final : public caf::detail::thread_safe_actor_clock {
+ public:
+  explicit Clock(caf::actor_clock& running) : running_(running) {}
+
+  using thread_safe_actor_clock::schedule_message;
+  void schedule_message(time_point due, caf::strong_actor_ptr receiver,
+                        caf::mailbox_element_ptr content) override {
+    running_.schedule_message(due, std::move(receiver), std::move(content));
+  }
+
+  void cancel_timeouts(caf::abstract_actor* /*actor*/) override {}
+
+ private:
+  caf::actor_clock& running_;
+};
+
+class Coordinator final : public caf::scheduler::coordinator<Policy> {
+ public:
+  explicit Coordinator(caf::actor_system& system)
+      : coordinator(system), clock_(coordinator::clock()) {}
+
+  static caf::actor_system::module* make(caf::actor_system& system, caf::detail::type_list<>) {
+    return new Coordinator(system);
+  }
+
+  Clock& clock() noexcept override { return clock_; }
+
+ private:
+  Clock clock_;
+};
+
 }  // namespace
 
 void use_scheduler(caf::actor_system_config& config) {
-  config.load<caf::scheduler::coordinator<Policy>>();
+  config.load<Coordinator>();
 }
 
 SmallMessages::SmallMessages() { ++this_thread.small_scopes; }

@@ -1,8 +1,10 @@
 #include "base/json.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstring>
 
 #include "base/text.hpp"
 
@@ -69,6 +71,25 @@ class Printer {
 
 bool is_plain(char byte) { return byte >= ' ' && byte < 0x7f && byte != '"' && byte != '\\'; }
 
+/// Whether all eight bytes are plain. A borrow or a carry can only start at a byte that is not.
+bool are_plain(std::uint64_t bytes) {
+  constexpr std::uint64_t ones = 0x0101'0101'0101'0101;
+  const std::uint64_t quotes = bytes ^ ones * '"';
+  const std::uint64_t backslashes = bytes ^ ones * '\\';
+  return ((bytes | (bytes + ones) | (bytes - ones * ' ') | (quotes - ones) | (backslashes - ones)) &
+          ones * 0x80) == 0;
+}
+
+std::size_t count_plain(std::string_view text) {
+  std::size_t size = 0;
+  for (std::uint64_t bytes = 0; size + sizeof bytes <= text.size(); size += sizeof bytes) {
+    std::memcpy(&bytes, &text[size], sizeof bytes);
+    if (!are_plain(bytes)) break;
+  }
+  while (size < text.size() && is_plain(text[size])) ++size;
+  return size;
+}
+
 void append_ascii_escape(std::string& out, char byte) {
   constexpr std::string_view special = "\"\\\n\r\t";
   constexpr std::string_view letters = "\"\\nrt";
@@ -83,8 +104,7 @@ void append_ascii_escape(std::string& out, char byte) {
 
 void append_json_escaped(std::string& out, std::string_view text) {
   while (true) {
-    std::size_t size = 0;
-    while (size < text.size() && is_plain(text[size])) ++size;
+    std::size_t size = count_plain(text);
     out.append(text.data(), size);
     if (size == text.size()) return;
     text.remove_prefix(size);
@@ -95,6 +115,29 @@ void append_json_escaped(std::string& out, std::string_view text) {
       out += size == 0 ? "\uFFFD" : text.substr(0, size);
     }
     text.remove_prefix(std::max<std::size_t>(size, 1));
+  }
+}
+
+void append_json_wrapped(std::string& out, std::span<const std::string> texts,
+                         std::string_view before, std::string_view after) {
+  while (!texts.empty()) {
+    std::size_t count = 0;
+    std::size_t bytes = 0;
+    for (; count < texts.size() && count_plain(texts[count]) == texts[count].size(); ++count) {
+      bytes += before.size() + texts[count].size() + after.size();
+    }
+    out.resize(out.size() + bytes);
+    char* next = out.data() + out.size() - bytes;
+    for (const std::string& text : texts.first(count)) {
+      // The parts are a few bytes each, which a loop copies sooner than a call does.
+      for (const char byte : before) *next++ = byte;
+      next = std::ranges::copy(text, next).out;
+      for (const char byte : after) *next++ = byte;
+    }
+    if (count == texts.size()) return;
+    append_json_escaped(out += before, texts[count]);
+    out += after;
+    texts = texts.subspan(count + 1);
   }
 }
 

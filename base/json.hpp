@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -23,5 +24,9 @@ void append_json_string(std::string& out, std::string_view text);
 
 /// Appends `text` as it stands inside quotes.
 void append_json_escaped(std::string& out, std::string_view text);
+
+/// Appends each text as `append_json_escaped` does, between `before` and `after`.
+void append_json_wrapped(std::string& out, std::span<const std::string> texts,
+                         std::string_view before, std::string_view after);
 
 }  // namespace kith

@@ -39,13 +39,14 @@ void ChangeLog::Writer::start(const Edge& edge, std::vector<StoredClaim> former)
   state.claims = std::move(former);
 }
 
-void ChangeLog::Writer::add(const ClaimChange& change, std::size_t index) {
+const std::vector<StoredClaim>& ChangeLog::Writer::add(const ClaimChange& change, std::size_t index) {
   State& state = edges_[change.claim.edge];
   state.index = static_cast<std::uint32_t>(index);
   const NodeRef claimant = change.claim.claimant;
   const auto own = std::ranges::equal_range(state.claims, claimant, {}, &StoredClaim::claimant);
   const auto place = state.claims.erase(own.begin(), own.end());
   if (change.payload) state.claims.insert(place, {claimant, *change.payload});
+  return state.claims;
 }
 
 std::vector<EdgeChange> ChangeLog::Writer::changes() const {

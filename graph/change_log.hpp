@@ -21,8 +21,9 @@ class ChangeLog {
     [[nodiscard]] bool knows(const Edge& edge) const { return edges_.contains(edge); }
     /// Gives an edge's stored claims. One that is not started had none.
     void start(const Edge& edge, std::vector<StoredClaim> former);
-    /// `index` is the change's among all of the store's in this revision.
-    void add(const ClaimChange& change, std::size_t index);
+    /// `index` is the change's among all of the store's in this revision. Gives the edge's
+    /// claims after it.
+    const std::vector<StoredClaim>& add(const ClaimChange& change, std::size_t index);
 
    private:
     friend class ChangeLog;

@@ -44,7 +44,7 @@ Result<ClaimsQuery::Answer> read_claims(const storage::Database& database, const
   const std::string prefix = keys.edge(near, direction, edge.far(direction));
   ClaimsQuery::Answer claims;
   KITH_TRY(database.scan_dated(
-      prefix, prefix, at, [&](std::string_view key, std::string_view payload, Revision since) {
+      storage::Range::under(prefix), at, [&](std::string_view key, std::string_view payload, Revision since) {
         claims.push_back({Keys::parse_claim(near, key).claimant, std::string(payload), since});
         return true;
       }));
@@ -80,7 +80,7 @@ Result<ScanPage> scan_page(const storage::Database& database, const Keys& keys, 
     return true;
   };
   const std::string from = query.from.empty() ? prefix : prefix + query.from.substr(1);
-  KITH_TRY(database.scan_dated(prefix, from, at, visit));
+  KITH_TRY(database.scan_dated(storage::Range::under(prefix, from), at, visit));
   for (ScannedEdge& found : page.edges) order(found.claims);
   return page;
 }

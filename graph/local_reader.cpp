@@ -1,12 +1,9 @@
 #include "graph/local_reader.hpp"
 
-#include <algorithm>
-#include <span>
-
 #include "base/limits.hpp"
 #include "graph/change_log.hpp"
 #include "graph/edge_scan.hpp"
-#include "graph/read_caches.hpp"
+#include "graph/name_page.hpp"
 
 namespace kith::graph {
 namespace {
@@ -17,18 +14,6 @@ constexpr std::size_t journal_page_changes = 2048;
 /// Of the feed, and of documents.
 constexpr std::size_t page_entries = 1024;
 constexpr std::size_t page_bytes = 512 * limits::kib;
-
-void select(std::span<const Adjacent> sorted, const ListQuery& query, ListQuery::Answer& answer) {
-  std::span<const Adjacent> list = std::ranges::equal_range(
-      sorted, query.list(), {}, [](const Adjacent& each) { return each.far().list(); });
-  if (query.only != NodeRef::none) {
-    list = std::ranges::equal_range(list, query.only, {}, &Adjacent::node);
-  }
-  if (query.terms == Terms::plain) answer.reserve(list.size());
-  for (const Adjacent& each : list) {
-    if ((each.terms & raw(query.terms)) != 0) answer.push_back(each.node);
-  }
-}
 
 Failure damaged(std::string_view what) {
   return fail(ErrorKind::internal, "storage: {} is damaged", what);
@@ -53,96 +38,23 @@ Result<> LocalReader::read(const RefQuery& query, NodeRef& answer) const {
 }
 
 Result<> LocalReader::read(const NameQuery& query, std::string& answer) const {
-  const std::uint64_t index = counter_of(query.node) % NamePage::size;
-  const std::pair key(store_, NodeRef{raw(query.node) - index});
-  const auto take = [&](const NamePage& page) { return page.copy(index, answer); };
-  if (caches_.names.visit(key, take)) return {};
+  const std::uint64_t counter = counter_of(query.node);
+  const std::size_t slot = counter % NamePage::slots;
+  const PageKey key{NodeRef{raw(query.node) - counter + counter / NamePage::slots}, 0, store_};
+  const auto take = [&](PageCache::Page page) {
+    const std::optional<std::string_view> id = NamePage(page).id(slot);
+    if (id) answer.append(*id);
+    return id.has_value();
+  };
+  if (take(pages_.find(key))) return {};
 
-  std::vector<std::string> ids;
-  KITH_TRY(database_.scan(keys().names(query.node), keys().name(key.second), storage::newest,
-                          [&](std::string_view /*key*/, std::string_view id) {
-                            ids.emplace_back(id);
-                            return ids.size() < NamePage::size;
-                          }));
-  NamePage page(ids);
+  NamePage::Builder builder;
+  KITH_TRY(database_.scan(
+      keys().names(query.node), keys().name(NodeRef{raw(query.node) - slot}), storage::newest,
+      [&](std::string_view /*key*/, std::string_view id) { return builder.add(id); }));
+  const std::vector<std::uint64_t> page = builder.finish();
   if (!take(page)) return damaged(fmt::format("the name of node {:x}", raw(query.node)));
-  const std::size_t bytes = page.bytes();
-  caches_.names.put(key, std::move(page), bytes);
-  return {};
-}
-
-Result<std::vector<Adjacent>> LocalReader::scan_edges(NodeRef node, const std::string& prefix,
-                                                      std::size_t most) const {
-  std::vector<Adjacent> found;
-  const auto visit = [&](std::string_view key, std::string_view payload) {
-    const Neighbour far = Keys::parse_claim(node, key).far;
-    if (found.empty() || found.back().far() != far) found.emplace_back(far, 0);
-    found.back().terms |= term_bits(payload);
-    return found.size() < most;
-  };
-  KITH_TRY(database_.scan(prefix, prefix, at_, visit));
-  return found;
-}
-
-template <class Use>
-Result<bool> LocalReader::with_all_edges(const AdjacencyKey& key, const Use& use) const {
-  bool hub = false;
-  const auto take = [&](const Adjacency& adjacency) {
-    hub = adjacency.hub;
-    if (!hub && adjacency.since > at_) return false;
-    if (!hub) use(adjacency.neighbours);
-    return true;
-  };
-  if (caches_.adjacency.visit(key, take)) return !hub;
-
-  KITH_ASSIGN(auto all, scan_edges(key.node, keys().edges(key.node, key.direction),
-                                   Adjacency::hub_edges + 1));
-  Adjacency adjacency =
-      all.size() > Adjacency::hub_edges ? Adjacency{.hub = true} : Adjacency{std::move(all)};
-  take(adjacency);
-  caches_.remember(key, std::move(adjacency), at_);
-  return !hub;
-}
-
-Result<> LocalReader::read(const ListQuery& query, ListQuery::Answer& answer) const {
-  AdjacencyKey key{query.node, 0, store_, query.direction};
-  const auto use = [&](std::span<const Adjacent> sorted) { select(sorted, query, answer); };
-  KITH_ASSIGN(const bool answered, with_all_edges(key, use));
-  if (answered) return {};
-
-  key.list = query.list();
-  const auto take = [&](const Adjacency& adjacency) {
-    if (adjacency.since <= at_) use(adjacency.neighbours);
-    return adjacency.since <= at_;
-  };
-  if (caches_.adjacency.visit(key, take)) return {};
-
-  const bool whole = query.only == NodeRef::none;
-  const std::string prefix =
-      whole ? keys().list(query.node, query.direction, key.list)
-            : keys().edge(query.node, query.direction, {query.label, query.relation, query.only});
-  KITH_ASSIGN(auto found, scan_edges(query.node, prefix, SIZE_MAX));
-  use(found);
-  if (whole) caches_.remember(key, Adjacency{std::move(found)}, at_);
-  return {};
-}
-
-Result<> LocalReader::read(const StepQuery& query, StepQuery::Answer& answer) const {
-  const bool every_label = query.label == Symbol::none;
-  const auto use = [&](std::span<const Adjacent> sorted) {
-    if (!every_label) sorted = std::ranges::equal_range(sorted, query.label, {}, &Adjacent::label);
-    if (!query.described) answer.reserve(sorted.size());
-    for (const Adjacent& each : sorted) {
-      if (!query.described || (each.terms & raw(Terms::described)) != 0)
-        answer.push_back(each.far());
-    }
-  };
-  KITH_ASSIGN(const bool answered, with_all_edges({query.node, 0, store_, query.direction}, use));
-  if (answered) return {};
-  const std::string prefix = every_label ? keys().edges(query.node, query.direction)
-                                         : keys().edges(query.node, query.direction, query.label);
-  KITH_ASSIGN(const auto found, scan_edges(query.node, prefix, SIZE_MAX));
-  use(found);
+  caches_.pages.put(key, page);
   return {};
 }
 

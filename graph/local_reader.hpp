@@ -1,27 +1,25 @@
 #pragma once
 
 #include "base/result.hpp"
+#include "graph/edge_reader.hpp"
 #include "graph/queries.hpp"
 #include "storage/database.hpp"
 
 namespace kith::graph {
 
-class ReadCaches;
-struct Adjacent;
-struct AdjacencyKey;
-
-/// Answers queries on this node's partitions, at one revision, on the caller's thread.
+/// Answers queries on this node's partitions, at one revision, on the caller's thread. It keeps
+/// cached pages from being freed, so it is for one batch, and must not be kept across a wait.
 class LocalReader {
  public:
   LocalReader(const storage::Database& database, ReadCaches& caches, std::size_t partitions,
               StoreNumber store, Revision at)
-      : database_(database), caches_(caches), partitions_(partitions), store_(store), at_(at) {}
+      : database_(database), caches_(caches), pages_(caches.pages), edges_(database, caches, pages_, store, at), partitions_(partitions), store_(store), at_(at) {}
 
   /// Each fills an answer that starts empty.
   Result<> read(const RefQuery& query, NodeRef& answer) const;
   Result<> read(const NameQuery& query, std::string& answer) const;
-  Result<> read(const ListQuery& query, ListQuery::Answer& answer) const;
-  Result<> read(const StepQuery& query, StepQuery::Answer& answer) const;
+  Result<> read(const ListQuery& query, ListQuery::Answer& answer) const { return edges_.read(query, answer); }
+  Result<> read(const StepQuery& query, StepQuery::Answer& answer) const { return edges_.read(query, answer); }
   Result<> read(const ClaimsQuery& query, ClaimsQuery::Answer& answer) const;
   Result<> read(const ScanQuery& query, ScanPage& answer) const;
   Result<> read(const ChangesQuery& query, ChangesPage& answer) const;
@@ -36,18 +34,13 @@ class LocalReader {
  private:
   [[nodiscard]] storage::Keys keys() const { return storage::Keys(store_); }
 
-  /// Calls `use` with all of a node's edges. False, without calling it, for a hub.
-  template <class Use>
-  Result<bool> with_all_edges(const AdjacencyKey& key, const Use& use) const;
-
-  Result<std::vector<Adjacent>> scan_edges(NodeRef node, const std::string& prefix,
-                                           std::size_t most) const;
-
   template <class T>
   Result<> read_value(const std::string& key, Revision at, T& answer) const;
 
   const storage::Database& database_;
   ReadCaches& caches_;
+  PageCache::Reader pages_;
+  EdgeReader edges_;
   std::size_t partitions_;
   StoreNumber store_;
   Revision at_;

@@ -13,9 +13,6 @@
 namespace kith::graph {
 namespace {
 
-/// A list with more changes in one revision is read again instead.
-constexpr std::size_t most_patches = 256;
-
 /// Tells the refs that a revision gives, which can have no former edges or document.
 class NewRefs {
  public:
@@ -37,43 +34,39 @@ class NewRefs {
   absl::flat_hash_map<std::uint64_t, NodeRef> firsts_;
 };
 
-}  // namespace
+std::uint8_t terms_of_all(const ClaimsQuery::Answer& claims) {
+  std::uint8_t terms = 0;
+  for (const StoredClaim& claim : claims) terms |= term_bits(claim.payload);
+  return terms;
+}
 
-/// An edge of a cached list, whose claims have changed.
-struct Partition::Patch {
-  AdjacencyKey key;
-  Edge edge;
-  /// The terms of the first claim of a new edge, which spares a read. Any later change has a patch
-  /// too.
-  std::uint8_t sole;
-};
+}  // namespace
 
 Result<> Partition::apply(Revision revision, std::span<const Changes> changes) {
   storage::Batch batch;
-  std::vector<Patch> patches;
+  std::vector<TouchedEdge> touched;
   for (const Changes& store_changes : changes) {
     add_nodes(batch, revision, store_changes);
-    KITH_TRY(add_claims(batch, patches, revision, store_changes));
+    KITH_TRY(add_claims(batch, touched, revision, store_changes));
     KITH_TRY(add_derived(batch, revision, store_changes));
   }
   KITH_TRY(database_.write(batch, revision));
 
-  absl::flat_hash_map<AdjacencyKey, std::size_t> counts;
-  for (const auto& [key, edge, sole] : patches) {
-    if (++counts[key] > most_patches) {
-      caches_.forget(key);
-      continue;
-    }
-    Adjacent now(edge.far(key.direction), sole);
-    if (sole == 0) {
-      const storage::Keys keys(key.store);
-      KITH_ASSIGN(const auto claims,
-                  read_claims(database_, keys, storage::newest, edge, key.direction));
-      for (const StoredClaim& claim : claims) now.terms |= term_bits(claim.payload);
-    }
-    caches_.patch(key, now, revision);
+  for (const Changes& store_changes : changes) remember_refs(store_changes);
+  return caches_.patch(touched, revision, [&](const TouchedEdge& each) {
+    return read_claims(database_, storage::Keys(each.store), storage::newest, each.edge,
+                       each.direction)
+        .map(terms_of_all);
+  });
+}
+
+void Partition::remember_refs(const Changes& changes) {
+  const storage::Keys keys(changes.store);
+  for (const auto& [node, id] : changes.names) {
+    if (!holds(node)) continue;
+    const std::string key = keys.address(id_, type_of(node), id);
+    caches_.refs.put(key, node, key.size());
   }
-  return {};
 }
 
 void Partition::add_nodes(storage::Batch& batch, Revision revision, const Changes& changes) const {
@@ -101,7 +94,7 @@ void Partition::add_nodes(storage::Batch& batch, Revision revision, const Change
   }
 }
 
-Result<> Partition::add_claims(storage::Batch& batch, std::vector<Patch>& patches,
+Result<> Partition::add_claims(storage::Batch& batch, std::vector<TouchedEdge>& touched,
                                Revision revision, const Changes& changes) {
   const storage::Keys keys(changes.store);
   const NewRefs new_refs(changes.names);
@@ -111,6 +104,7 @@ Result<> Partition::add_claims(storage::Batch& batch, std::vector<Patch>& patche
     const auto& [claim, payload] = changes.claims[i];
     if (!holds(claim.edge.source) && !holds(claim.edge.target)) continue;
     bool fresh = new_refs.touch(claim.edge);
+    std::optional<std::uint8_t> terms;
     if (holds(claim.edge.source)) {
       if (!fresh && !log.knows(claim.edge)) {
         KITH_ASSIGN(auto former,
@@ -118,16 +112,15 @@ Result<> Partition::add_claims(storage::Batch& batch, std::vector<Patch>& patche
         fresh = former.empty();
         log.start(claim.edge, std::move(former));
       }
-      log.add(changes.claims[i], i);
+      terms = terms_of_all(log.add(changes.claims[i], i));
+    } else if (fresh && seen.insert(claim.edge).second) {
+      terms = payload ? term_bits(*payload) : 0;
     }
-    std::uint8_t sole = 0;
-    if (fresh && payload && seen.insert(claim.edge).second) sole = term_bits(*payload);
     for (const Direction direction : {Direction::out, Direction::in}) {
       const NodeRef node = claim.edge.near(direction);
       if (!holds(node)) continue;
       const Neighbour far = claim.edge.far(direction);
-      const AdjacencyKey list{node, far.list(), changes.store, direction};
-      if (caches_.will_change(list, revision)) patches.push_back({list, claim.edge, sole});
+      touched.push_back({claim.edge, changes.store, direction, terms});
       std::string key = keys.claim(node, direction, {far, claim.claimant});
       fresh ? batch.put_without_history(std::move(key), payload)
             : batch.put(std::move(key), payload);

@@ -9,6 +9,7 @@
 namespace kith::graph {
 
 class ReadCaches;
+struct TouchedEdge;
 
 /// Stores one partition's part of each revision. It is that partition's only writer.
 class Partition {
@@ -21,13 +22,12 @@ class Partition {
   Result<> apply(Revision revision, std::span<const Changes> changes);
 
  private:
-  struct Patch;
-
   [[nodiscard]] bool holds(NodeRef node) const { return partition_of(node) == id_; }
 
   void add_nodes(storage::Batch& batch, Revision revision, const Changes& changes) const;
-  Result<> add_claims(storage::Batch& batch, std::vector<Patch>& patches, Revision revision,
+  Result<> add_claims(storage::Batch& batch, std::vector<TouchedEdge>& touched, Revision revision,
                       const Changes& changes);
+  void remember_refs(const Changes& changes);
   Result<> add_derived(storage::Batch& batch, Revision revision, const Changes& changes) const;
 
   PartitionId id_;

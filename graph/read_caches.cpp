@@ -7,98 +7,95 @@
 namespace kith::graph {
 namespace {
 
-/// A longer list is dropped when it changes: moving its entries would hold up the write.
+/// A longer list is dropped when it changes: copying it would hold up the write.
 constexpr std::size_t patched_edges = 16384;
 
-std::size_t bytes_of(const Adjacency& adjacency) {
-  return adjacency.neighbours.capacity() * sizeof(Adjacent);
+std::array<EdgePlace, 2> places_of(const TouchedEdge& touched) {
+  const auto& [edge, store, direction, terms] = touched;
+  return {EdgePlace::of(store, edge.near(direction), direction),
+          EdgePlace::of(store, edge.near(direction), direction, edge.far(direction).list())};
+}
+
+/// A change to a page that is cached.
+struct Patch {
+  EdgePlace place;
+  Neighbour far;
+  const TouchedEdge* touched;
+  PageCache::Page page;
+  bool of_list;
+
+  [[nodiscard]] auto order() const { return std::tie(place.key, place.slot, far); }
+};
+
+/// The patches are one page's, in order.
+Result<std::vector<EdgePage::Change>> changes_of(std::span<const Patch> patches,
+                                                 ReadCaches::ReadTerms read_terms) {
+  std::vector<EdgePage::Change> changes;
+  changes.reserve(patches.size());
+  for (std::size_t i = 0; i < patches.size(); ++i) {
+    const Patch& patch = patches[i];
+    if (i + 1 < patches.size() && patches[i + 1].order() == patch.order()) continue;
+    const std::optional<std::uint8_t> known = patch.touched->terms;
+    KITH_ASSIGN(const std::uint8_t terms, known ? *known : read_terms(*patch.touched));
+    changes.push_back({patch.place.slot, {patch.far, terms}});
+  }
+  return changes;
 }
 
 }  // namespace
 
-NamePage::NamePage(const std::vector<std::string>& ids) {
-  constexpr std::size_t length_bytes = 2;
-  for (const std::string& id : ids) width_ = std::max(width_, length_bytes + id.size());
-  slots_.reserve(ids.size() * width_);
-  for (const std::string& id : ids) {
-    const std::size_t start = slots_.size();
-    put_bytes(slots_, id);
-    slots_.resize(start + width_);
-  }
-}
-
 ReadCaches::ReadCaches(std::size_t budget_bytes, Revision applied)
-    : adjacency(budget_bytes / 10 * 7),
-      names(budget_bytes / 10),
-      refs(budget_bytes / 10 * 2),
-      last_changes_(std::size_t{1} << 16) {
+    : pages(budget_bytes / 4 * 3), refs(budget_bytes / 4), last_changes_(std::size_t{1} << 16) {
   for (auto& revision : last_changes_) revision.store(applied, std::memory_order_relaxed);
-}
-
-std::atomic<Revision>& ReadCaches::last_change(AdjacencyKey key) {
-  return last_changes_[absl::Hash<AdjacencyKey>{}(key) % last_changes_.size()];
 }
 
 void ReadCaches::clear(Revision applied) {
   for (auto& revision : last_changes_) raise_to(revision, applied);
-  adjacency.clear();
-  names.clear();
+  pages.clear();
 }
 
-void ReadCaches::remember(const AdjacencyKey& key, Adjacency read, Revision at) {
-  const std::atomic<Revision>& changed = last_change(key);
-  read.since = changed;
-  read.neighbours.shrink_to_fit();
-  const std::size_t bytes = bytes_of(read);
-  const bool hub = read.hub;
-  // Tested under the lock that `will_change` takes after its own store: either this sees the
-  // change, or that sees the entry.
-  adjacency.put_if(key, std::move(read), bytes, [&] { return hub || changed <= at; });
+void ReadCaches::remember(const PageKey& key, PageCache::Page page, Revision at) {
+  pages.put_if(key, page, [&] { return last_change(key) <= at; });
 }
 
-bool ReadCaches::will_change(AdjacencyKey key, Revision revision) {
-  bool held = false;
-  for (const std::uint64_t list : {key.list, std::uint64_t{0}}) {
-    key.list = list;
-    raise_to(last_change(key), revision);
-    adjacency.update(key, [&](const Adjacency& cached) {
-      held = held || !cached.hub;
-      return std::optional(bytes_of(cached));
-    });
+Result<> ReadCaches::patch(std::span<const TouchedEdge> touched, Revision revision,
+                           ReadTerms read_terms) {
+  if (touched.empty()) return {};
+  for (const TouchedEdge& each : touched) {
+    for (const EdgePlace& place : places_of(each)) {
+      raise_to(last_changes_[index(place.key)], revision);
+    }
   }
-  return held;
-}
+  // A page that is being remembered is either turned away now, or found below.
+  pages.settle();
 
-void ReadCaches::forget(AdjacencyKey key) {
-  for (const std::uint64_t list : {key.list, std::uint64_t{0}}) {
-    key.list = list;
-    adjacency.update(key, [](const Adjacency& cached) {
-      return cached.hub ? std::optional<std::size_t>(0) : std::nullopt;
-    });
-  }
-}
-
-void ReadCaches::patch(AdjacencyKey key, Adjacent edge, Revision revision) {
-  for (const std::uint64_t list : {key.list, std::uint64_t{0}}) {
-    key.list = list;
-    adjacency.update(key, [&](Adjacency& cached) -> std::optional<std::size_t> {
-      if (cached.hub) return 0;
-      std::vector<Adjacent>& sorted = cached.neighbours;
-      if (sorted.size() >= (list == 0 ? Adjacency::hub_edges : patched_edges)) return std::nullopt;
-      const auto place = std::ranges::lower_bound(sorted, edge.far(), {}, &Adjacent::far);
-      const bool listed = place != sorted.end() && place->far() == edge.far();
-      if (edge.terms == (listed ? place->terms : 0)) return bytes_of(cached);
-      cached.since = revision;
-      if (edge.terms == 0) {
-        sorted.erase(place);
-      } else if (listed) {
-        *place = edge;
-      } else {
-        sorted.insert(place, edge);
+  const PageCache::Reader reader(pages);
+  std::vector<Patch> patches;
+  for (const TouchedEdge& each : touched) {
+    for (bool of_list = false; const EdgePlace& place : places_of(each)) {
+      const PageCache::Page page = reader.find(place.key);
+      if (!page.empty() && EdgePage(page).size(place.slot) > patched_edges) {
+        pages.erase(place.key);
+      } else if (!page.empty() && !EdgePage(page).is_hub(place.slot)) {
+        patches.push_back({place, each.edge.far(each.direction), &each, page, of_list});
       }
-      return bytes_of(cached);
-    });
+      of_list = true;
+    }
   }
+  std::ranges::stable_sort(patches, {}, &Patch::order);
+
+  for (auto first = patches.begin(); first != patches.end();) {
+    const PageKey& key = first->place.key;
+    const auto end = std::find_if(first, patches.end(),
+                                  [&](const Patch& patch) { return patch.place.key != key; });
+    KITH_ASSIGN(const auto changes, changes_of({first, end}, read_terms));
+    const std::size_t most_edges = first->of_list ? SIZE_MAX : EdgePage::hub_edges;
+    const auto page = EdgePage(first->page).with(changes, revision, most_edges);
+    // One that was dropped while it was looked for lacks the changes that did not find it.
+    pages.put_if(key, page, [&] { return !reader.find(key).empty(); });
+    first = end;
+  }
+  return {};
 }
 
 }  // namespace kith::graph

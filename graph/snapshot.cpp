@@ -51,10 +51,9 @@ Result<std::vector<CatalogEntry>> Snapshot::catalog(Section section) const {
 }
 
 template <class Query>
-Task<Answers<Query>> Snapshot::read(const std::vector<Query>& queries,
-                                    std::size_t most_bytes) const {
-  std::vector<typename Query::Answer> answers(queries.size());
-  std::vector<std::size_t> remote_indexes;
+Result<> Snapshot::read_local(const std::vector<Query>& queries, std::size_t most_bytes,
+                              std::vector<typename Query::Answer>& answers,
+                              std::vector<std::size_t>& remote_indexes) const {
   const Remote* remote = replica_->remote();
   const LocalReader local = replica_->reader(store_->number, revision_);
   for (std::size_t i = 0, bytes = 0; i < answers.size(); ++i) {
@@ -67,11 +66,20 @@ Task<Answers<Query>> Snapshot::read(const std::vector<Query>& queries,
     if (was_remote || is_remote()) {
       remote_indexes.push_back(i);
     } else {
-      if (!read) co_return Failure(read.error());
+      if (!read) return Failure(read.error());
       bytes += document_bytes(answers[i]);
       if (bytes > most_bytes) answers.resize(i + 1);
     }
   }
+  return {};
+}
+
+template <class Query>
+Task<Answers<Query>> Snapshot::read(const std::vector<Query>& queries,
+                                    std::size_t most_bytes) const {
+  std::vector<typename Query::Answer> answers(queries.size());
+  std::vector<std::size_t> remote_indexes;
+  KITH_CO_TRY(read_local(queries, most_bytes, answers, remote_indexes));
   if (!remote_indexes.empty()) {
     KITH_CO_TRY(co_await read_remote(queries, remote_indexes, answers));
   }

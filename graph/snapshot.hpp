@@ -49,6 +49,11 @@ class Snapshot {
   [[nodiscard]] Result<std::vector<CatalogEntry>> catalog(Section section) const;
 
  private:
+  /// Leaves the indexes of the others in `remote_indexes`.
+  template <class Query>
+  Result<> read_local(const std::vector<Query>& queries, std::size_t most_bytes,
+                      std::vector<typename Query::Answer>& answers,
+                      std::vector<std::size_t>& remote_indexes) const;
   template <class Query>
   Task<Result<>> read_remote(const std::vector<Query>& queries,
                              const std::vector<std::size_t>& indexes,

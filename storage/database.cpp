@@ -153,7 +153,8 @@ Result<std::optional<std::string>> Database::get(std::string_view key, Revision 
     if (version.since <= at) value.emplace(version.value);
   }
   if (!value && at < state_->begun) {
-    const HistoryCursor old(*state_->db, *state_->history, key, key, at);
+    const Range versions = Range::under(key);
+    const HistoryCursor old(*state_->db, *state_->history, versions, at);
     KITH_TRY(old.status());
     if (old.valid()) value.emplace(old.version().value);
   }
@@ -163,21 +164,19 @@ Result<std::optional<std::string>> Database::get(std::string_view key, Revision 
 
 Result<> Database::scan(std::string_view prefix, std::string_view from, Revision at,
                         Visitor visit) const {
-  return scan_dated(prefix, from, at, [&](std::string_view key, std::string_view value, Revision) {
+  return scan_dated(Range::under(prefix, from), at, [&](std::string_view key, std::string_view value, Revision) {
     return visit(key, value);
   });
 }
 
-Result<> Database::scan_dated(std::string_view prefix, std::string_view from, Revision at,
-                              DatedVisitor visit) const {
-  from = std::max(from, prefix);
+Result<> Database::scan_dated(const Range& range, Revision at, DatedVisitor visit) const {
   // In this order, a value that moves to history meanwhile is seen twice rather than not at all.
-  const PrefixCursor current(*state_->db, *state_->current, prefix);
+  const RangeCursor current(*state_->db, *state_->current, range);
   std::optional<HistoryCursor> old;
-  if (at < state_->begun) old.emplace(*state_->db, *state_->history, prefix, from, at);
+  if (at < state_->begun) old.emplace(*state_->db, *state_->history, range, at);
 
   bool wanted = true;
-  for (current->Seek(from); wanted && (current->Valid() || (old && old->valid()));) {
+  while (wanted && (current->Valid() || (old && old->valid()))) {
     if (old && old->valid() && (!current->Valid() || old->key() <= current->key().ToStringView())) {
       wanted = visit(old->key(), old->version().value, old->version().since);
       if (current->Valid() && current->key() == old->key()) current->Next();
@@ -197,8 +196,9 @@ Result<> Database::scan_dated(std::string_view prefix, std::string_view from, Re
 
 Result<> Database::scan_journal(std::string_view prefix, std::string_view from,
                                 Visitor visit) const {
-  const PrefixCursor cursor(*state_->db, *state_->history, prefix);
-  for (cursor->Seek(std::max(from, prefix)); cursor->Valid(); cursor->Next()) {
+  const Range range = Range::under(prefix, from);
+  const RangeCursor cursor(*state_->db, *state_->history, range);
+  for (; cursor->Valid(); cursor->Next()) {
     if (!visit(cursor->key().ToStringView(), cursor->value().ToStringView())) break;
   }
   return check(cursor->status());

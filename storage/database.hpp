@@ -84,8 +84,7 @@ class Database {
 
   /// Visits in order the keys that start with `prefix` and are not less than `from`.
   Result<> scan(std::string_view prefix, std::string_view from, Revision at, Visitor visit) const;
-  Result<> scan_dated(std::string_view prefix, std::string_view from, Revision at,
-                      DatedVisitor visit) const;
+  Result<> scan_dated(const Range& range, Revision at, DatedVisitor visit) const;
   Result<> scan_journal(std::string_view prefix, std::string_view from, Visitor visit) const;
 
   Result<> write(const Batch& batch, Revision revision);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 
 #include "base/ids.hpp"
@@ -7,10 +8,19 @@
 
 namespace kith::storage {
 
-/// The keys that move between nodes as one: a partition's, or the catalog's.
+/// The keys from `first` up to, and without, `end`. A partition's, or the catalog's, move between
+/// nodes as one.
 struct Range {
   std::string first;
   std::string end;
+
+  /// Those that start with `prefix` and are not less than `from`. An empty `end` is no bound.
+  [[nodiscard]] static Range under(std::string_view prefix, std::string_view from = {}) {
+    Range range{std::string(std::max(prefix, from)), std::string(prefix)};
+    while (range.end.ends_with('\xff')) range.end.pop_back();
+    if (!range.end.empty()) ++range.end.back();
+    return range;
+  }
 
   [[nodiscard]] static Range of(PartitionId partition) {
     return {{static_cast<char>(raw(partition))}, {static_cast<char>(raw(partition) + 1)}};

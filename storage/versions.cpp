@@ -35,24 +35,22 @@ Result<> check(const rocksdb::Status& status) {
   return fail(ErrorKind::internal, "storage: {}", status.ToString());
 }
 
-PrefixCursor::PrefixCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& family,
-                           std::string_view prefix)
-    : end_(prefix) {
-  while (!end_.empty() && end_.back() == '\xff') end_.pop_back();
+RangeCursor::RangeCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& family, const Range& range)
+    : end_(range.end) {
   rocksdb::ReadOptions options;
-  options.total_order_seek = prefix.size() < Keys::node_key_bytes;
-  if (!end_.empty()) {
-    end_.back() = static_cast<char>(static_cast<unsigned char>(end_.back()) + 1);
-    end_slice_ = end_;
-    options.iterate_upper_bound = &end_slice_;
-  }
+  // The filters know the first bytes of keys, and so serve a range in which all share those.
+  constexpr std::size_t filtered = Keys::node_key_bytes;
+  options.total_order_seek =
+      range.first.size() < filtered || range.end.empty() ||
+      range.end > Range::under(std::string_view(range.first).substr(0, filtered)).end;
+  if (!range.end.empty()) options.iterate_upper_bound = &end_;
   iterator_.reset(db.NewIterator(options, &family));
+  iterator_->Seek(range.first);
 }
 
 HistoryCursor::HistoryCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& history,
-                             std::string_view prefix, std::string_view from, Revision at)
-    : cursor_(db, history, prefix), at_(at) {
-  cursor_->Seek(from);
+                             const Range& range, Revision at)
+    : cursor_(db, history, range), at_(at) {
   settle();
 }
 

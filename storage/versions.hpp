@@ -8,6 +8,7 @@
 
 #include "base/ids.hpp"
 #include "base/result.hpp"
+#include "storage/transfer.hpp"
 
 /// How versions lie in RocksDB. Private to this folder.
 ///
@@ -26,26 +27,24 @@ struct Version {
 
 [[nodiscard]] Result<> check(const rocksdb::Status& status);
 
-/// Iterates over the keys that start with a prefix.
-class PrefixCursor {
+/// Iterates over a range, which must outlive it, from its first key.
+class RangeCursor {
  public:
-  PrefixCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& family, std::string_view prefix);
-  PrefixCursor(const PrefixCursor&) = delete;
-  PrefixCursor& operator=(const PrefixCursor&) = delete;
+  RangeCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& family, const Range& range);
+  RangeCursor(const RangeCursor&) = delete;
+  RangeCursor& operator=(const RangeCursor&) = delete;
 
   rocksdb::Iterator* operator->() const { return iterator_.get(); }
 
  private:
-  std::string end_;
-  rocksdb::Slice end_slice_;
+  rocksdb::Slice end_;
   std::unique_ptr<rocksdb::Iterator> iterator_;
 };
 
 /// Iterates over the values that were current at a revision and have ended since.
 class HistoryCursor {
  public:
-  HistoryCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& history, std::string_view prefix,
-                std::string_view from, Revision at);
+  HistoryCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& history, const Range& range, Revision at);
 
   [[nodiscard]] bool valid() const { return cursor_->Valid(); }
   [[nodiscard]] std::string_view key() const;
@@ -56,7 +55,7 @@ class HistoryCursor {
  private:
   void settle();
 
-  PrefixCursor cursor_;
+  RangeCursor cursor_;
   Revision at_;
 };
 

@@ -28,10 +28,11 @@ class Search {
  public:
   Search(const Question& question, std::span<const NodeRef> objects)
       : nodes_(question.model->graph.nodes()), subject_(question.subject) {
-    known_.reserve(usual_goals);
-    goals_.reserve(usual_goals);
-    queries_.reserve(usual_reads);
-    readers_.reserve(usual_reads);
+    const std::size_t goals = std::max(usual_goals, objects.size() + objects.size() / 4);
+    known_.reserve(goals);
+    goals_.reserve(goals);
+    queries_.reserve(std::clamp(objects.size(), usual_reads, batch_reads));
+    readers_.reserve(queries_.capacity());
     for (const NodeRef object : objects) goal_for(question.relation, object);
     roots_ = static_cast<Goal>(goals_.size());
   }

@@ -8,6 +8,8 @@
 namespace kith::authz {
 namespace {
 
+constexpr std::size_t usual_goals = 56;
+constexpr std::size_t usual_reads = 16;
 constexpr std::size_t batch_reads = 1024;
 /// Of reads and of the edges that they give.
 constexpr std::size_t work_per_turn = 8192;
@@ -19,6 +21,12 @@ class Expansion::Builder {
  public:
   Builder(const Question& question, Scope scope) : subject_(question.subject), scope_(scope) {
     result_.nodes_ = &question.model->graph.nodes();
+    known_.reserve(usual_goals);
+    result_.goals_.reserve(usual_goals);
+    result_.operands_.reserve(usual_goals);
+    result_.named_.reserve(2 * usual_goals);
+    queries_.reserve(usual_reads);
+    readers_.reserve(usual_reads);
     goal_for(question.relation, question.object);
   }
 

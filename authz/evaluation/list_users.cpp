@@ -15,22 +15,56 @@ namespace {
 
 using Goal = Expansion::Goal;
 
-/// The users, and perhaps the wildcard, whom nothing can keep from the question.
-graph::RefSet certain_users(const Expansion& expansion) {
-  graph::RefSet users;
+/// Calls `visit` once for each goal that `starts` lead to through the operands that it returns.
+void explore(const Expansion& expansion, std::vector<Goal> starts, const auto& visit) {
   std::vector<bool> reached(expansion.size());
-  reached[0] = true;
-  for (std::vector<Goal> left{0}; !left.empty();) {
-    const Goal goal = left.back();
-    left.pop_back();
-    for (const Expansion::Named& named : expansion.named(goal)) users.insert(named.user);
-    if (expansion.node(goal).op != RelationGraph::Operator::any) continue;
-    for (const Expansion::Operand& operand : expansion.operands(goal)) {
-      if (reached[operand.goal]) continue;
-      reached[operand.goal] = true;
-      left.push_back(operand.goal);
+  while (!starts.empty()) {
+    const Goal goal = starts.back();
+    starts.pop_back();
+    if (reached[goal]) continue;
+    reached[goal] = true;
+    for (const Expansion::Operand& operand : visit(goal)) starts.push_back(operand.goal);
+  }
+}
+
+/// The users, and perhaps the wildcard, whom some subtracted side names.
+graph::RefSet threatened_users(const Expansion& expansion) {
+  std::vector<Goal> subtracted;
+  for (Goal goal = 0; goal < expansion.size(); ++goal) {
+    if (expansion.node(goal).op == RelationGraph::Operator::but_not) {
+      subtracted.push_back(expansion.operands(goal)[1].goal);
     }
   }
+  graph::RefSet users;
+  explore(expansion, std::move(subtracted), [&](Goal goal) {
+    for (const Expansion::Named& named : expansion.named(goal)) users.insert(named.user);
+    return expansion.operands(goal);
+  });
+  return users;
+}
+
+/// The users, and perhaps the wildcard, whom nothing can keep from the question: those behind
+/// unions alone, and those behind exclusions too whom no subtracted side can hold.
+graph::RefSet certain_users(const Expansion& expansion, NodeRef wildcard) {
+  graph::RefSet users;
+  std::vector<Goal> bases;
+  const graph::RefSet* threatened = nullptr;
+  const auto visit = [&](Goal goal) {
+    for (const Expansion::Named& named : expansion.named(goal)) {
+      if (threatened == nullptr || !threatened->contains(named.user)) users.insert(named.user);
+    }
+    const RelationGraph::Operator op = expansion.node(goal).op;
+    const auto operands = expansion.operands(goal);
+    if (op == RelationGraph::Operator::any) return operands;
+    if (op == RelationGraph::Operator::all) return operands.first(0);
+    if (threatened == nullptr) bases.push_back(operands[0].goal);
+    return operands.first(threatened == nullptr ? 0 : 1);
+  };
+  explore(expansion, {0}, visit);
+  if (bases.empty()) return users;
+  const graph::RefSet subtracted = threatened_users(expansion);
+  threatened = &subtracted;
+  if (!subtracted.contains(wildcard)) explore(expansion, std::move(bases), visit);
   return users;
 }
 
@@ -167,7 +201,7 @@ Task<Result<UserList>> list_users(const Question& question, const std::stop_toke
                  co_await Expansion::of(question, Expansion::Scope::every_user, stop));
   if (const auto& doubt = expansion.least_doubt()) KITH_CO_TRY(co_await report(question, *doubt));
   const NodeRef wildcard = question.subject.wildcard;
-  graph::RefSet certain = certain_users(expansion);
+  graph::RefSet certain = certain_users(expansion, wildcard);
   UserList list{.wildcard = certain.contains(wildcard)};
   certain.erase(wildcard);
   list.users = certain.sorted();

@@ -33,9 +33,11 @@ Task<Result<>> append_items(std::string& json, const graph::Snapshot& snapshot,
     const auto part = nodes.first(std::min(names_per_read, nodes.size()));
     const auto queries = graph::ask<graph::NameQuery>(part);
     KITH_CO_ASSIGN(const auto ids, co_await snapshot.read(queries));
-    for (const std::string& id : ids) {
-      append_json_escaped(json += wrapping.start, id);
-      json += wrapping.end;
+    const std::size_t size_before = json.size();
+    append_json_wrapped(json, ids, wrapping.start, wrapping.end);
+    // The first part tells about how long the rest will be.
+    if (size_before < names_per_read && part.size() < nodes.size()) {
+      json.reserve((json.size() / part.size() + 2) * nodes.size());
     }
     nodes = nodes.subspan(part.size());
     if (!nodes.empty()) co_await Yield();
