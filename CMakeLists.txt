@@ -18,6 +18,11 @@ kith_layer(cluster)
 kith_layer(server)
 kith_layer(cli)
 
+find_package(benchmark QUIET)
+if(benchmark_FOUND)
+  add_subdirectory(bench)
+endif()
+
 if(KITH_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -10,7 +10,6 @@
 
 #include "base/invariant.hpp"
 #include "base/task.hpp"
-#include "graph/changes.hpp"
 #include "pipeline/outlet.hpp"
 #include "replication/record.hpp"
 
@@ -26,17 +25,6 @@ struct Resume {
 struct Apply {
   std::shared_ptr<const replication::Record> record;
   Callback<Result<>> done;
-};
-
-/// Asks the sequencer to commit a write.
-struct Submit {
-  graph::Write write;
-  Callback<Result<Revision>> done;
-};
-
-/// Tells the sequencer that the replica shows a revision, or why it never will show another.
-struct Applied {
-  Result<Revision> revision;
 };
 
 /// Objects for one of a worker's inputs; they cost the sender a credit.
@@ -61,7 +49,6 @@ struct Wake {};
 
 using TaskActor = caf::typed_actor<caf::reacts_to<Resume>>;
 using PartitionActor = caf::typed_actor<caf::reacts_to<Apply>>;
-using SequencerActor = caf::typed_actor<caf::reacts_to<Submit>, caf::reacts_to<Applied>>;
 using WorkerActor =
     caf::typed_actor<caf::reacts_to<Resume>, caf::reacts_to<Objects>, caf::reacts_to<End>,
                      caf::reacts_to<Credits>, caf::reacts_to<Wake>>;
@@ -97,8 +84,6 @@ class ActorExecutor final : public Executor {
 
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(kith::actors::Resume)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(kith::actors::Apply)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(kith::actors::Submit)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(kith::actors::Applied)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(kith::actors::Objects)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(kith::actors::End)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(kith::actors::Credits)

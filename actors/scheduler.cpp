@@ -77,9 +77,7 @@ class Coordinator final : public caf::scheduler::coordinator<Policy> {
 
 }  // namespace
 
-void use_scheduler(caf::actor_system_config& config) {
-  config.load<Coordinator>();
-}
+void use_scheduler(caf::actor_system_config& config) { config.load<Coordinator>(); }
 
 SmallMessages::SmallMessages() { ++this_thread.small_scopes; }
 

@@ -14,7 +14,8 @@ class Grace {
   /// What is reached while one lives stays valid. It must not be kept across a wait.
   class Reader {
    public:
-    explicit Reader(const Grace& grace) : count_(grace.stripes_[own_stripe()].readers[grace.side_]) {
+    explicit Reader(const Grace& grace)
+        : count_(grace.stripes_[own_stripe()].readers[grace.side_]) {
       ++count_;
     }
     Reader(const Reader&) = delete;

@@ -33,6 +33,7 @@ Result<cluster::NodeSettings> node_settings(const ServeOptions& options) {
   settings.pipeline = {options.pipeline_chunk_size, options.pipeline_buffer_size,
                        options.pipeline_parallelism, options.pipeline_extend_after,
                        options.pipeline_max_extensions};
+  settings.view_patience = options.view_patience;
   settings.max_condition_cost = options.max_condition_cost;
   return settings;
 }

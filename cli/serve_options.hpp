@@ -40,6 +40,7 @@ struct ServeOptions {
   std::size_t script_processes = 0;
   std::chrono::milliseconds script_time{};
   std::size_t script_memory_bytes = 0;
+  std::chrono::milliseconds view_patience{};
 
   std::size_t pipeline_chunk_size = 0;
   std::size_t pipeline_buffer_size = 0;

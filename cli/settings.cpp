@@ -166,6 +166,8 @@ std::span<const Setting> all_settings() {
       {"script-time", duration(&Options::script_time, "1ms"), "1s", "Time for one script call"},
       {"script-memory", size(&Options::script_memory_bytes, "64MiB"), "256MiB",
        "Memory of one script process"},
+      {"view-patience", duration(&Options::view_patience, "0"), "30s",
+       "How long views may wait for a source that is catching up"},
       {"pipeline-chunk-size", count(&Options::pipeline_chunk_size, 1, 1'000'000), "1024",
        "Objects in a message between workers"},
       {"pipeline-buffer-size", count(&Options::pipeline_buffer_size, 1, 1'000'000), "8",

@@ -22,9 +22,10 @@ constexpr auto last_stretch_time = 2000ms;
 /// Follows the log for one partition.
 class Straggler {
  public:
-  Straggler(graph::Partition partition, const CopyStart& start, const kafka::Settings& kafka,
-            const std::string& topic, std::stop_token stop)
-      : partition_(partition),
+  Straggler(const graph::Replica& replica, PartitionId partition, const CopyStart& start,
+            const kafka::Settings& kafka, const std::string& topic, std::stop_token stop)
+      : replica_(replica),
+        partition_(partition),
         chain_(start.epoch, start.progress.applied),
         cursor_(kafka, topic, replication::Offset{start.progress.next_offset}),
         stop_(std::move(stop)) {}
@@ -55,10 +56,11 @@ class Straggler {
     const auto whole = fragment == nullptr ? std::nullopt : chain_.on_fragment(*fragment);
     if (!whole) return {};
     KITH_ASSIGN(const replication::Record record, replication::decode_record(*whole));
-    return partition_.apply(record.revision, record.changes);
+    return replica_.apply({&partition_, 1}, record.revision, record.changes);
   }
 
-  graph::Partition partition_;
+  const graph::Replica& replica_;
+  PartitionId partition_;
   replication::Chain chain_;
   replication::LogCursor cursor_;
   std::stop_token stop_;
@@ -112,7 +114,9 @@ Result<> catch_up_and_adopt(PartitionId partition, const CopyStart& start, graph
                             Holdings& holdings, const kafka::Settings& kafka,
                             const std::string& topic, const std::stop_token& stop) {
   KITH_TRY(block_on(replica.applied().reach(start.progress.applied, stop)));
-  Straggler straggler(replica.partition(partition), start, kafka, topic, stop);
+  // Applying consults the caches, which may be from a time when this node held the partition.
+  replica.clear_caches();
+  Straggler straggler(replica, partition, start, kafka, topic, stop);
   for (auto began = Clock::time_point(); Clock::now() - began > last_stretch_time / 4;) {
     KITH_TRY(still_wanted(stop));
     began = Clock::now();

@@ -79,7 +79,6 @@ Result<> Holdings::adopt(PartitionId partition, storage::Horizon horizon,
   KITH_TRY(catch_up(chain_.applied()));
   storage::Database& database = replica_.database();
   KITH_TRY(database.advance(horizon));
-  replica_.clear_caches();
   standing_.holds.push_back(partition);
   std::ranges::sort(standing_.holds);
   KITH_TRY(save(database.progress().next_offset));

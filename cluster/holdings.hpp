@@ -5,7 +5,7 @@
 #include <memory>
 #include <mutex>
 
-#include "actors/write_actors.hpp"
+#include "actors/partition_actor.hpp"
 #include "base/limits.hpp"
 #include "cluster/messages.hpp"
 #include "cluster/placement.hpp"

@@ -1,8 +1,5 @@
 #include "cluster/job.hpp"
 
-#include <condition_variable>
-#include <mutex>
-
 #include "base/log.hpp"
 
 namespace kith::cluster {
@@ -16,13 +13,6 @@ constexpr std::chrono::milliseconds longest_pause = 5s;
 constexpr auto recovery_time = 60s;
 
 }  // namespace
-
-bool pause(std::chrono::milliseconds time, const std::stop_token& stop) {
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
-  std::condition_variable_any().wait_for(lock, stop, time, [] { return false; });
-  return !stop.stop_requested();
-}
 
 bool is_fault(const Error& error) {
   return error.kind != ErrorKind::conflict && error.kind != ErrorKind::not_found &&

@@ -6,6 +6,7 @@
 #include <string>
 #include <thread>
 
+#include "base/pause.hpp"
 #include "base/result.hpp"
 
 namespace kith::cluster {
@@ -14,9 +15,6 @@ namespace kith::cluster {
 /// logged under `name`, and the work is started again after a pause that grows.
 [[nodiscard]] std::jthread start_job(std::string name,
                                      std::function<Result<>(const std::stop_token&)> work);
-
-/// False if `stop` ended the pause.
-bool pause(std::chrono::milliseconds time, const std::stop_token& stop);
 
 /// A job whose project, store or node is going is about to be stopped, and has no fault.
 [[nodiscard]] bool is_fault(const Error& error);

@@ -72,8 +72,7 @@ replication::Process Leadership::leader() const {
 
 // Its record that is on its way names the old epoch, and so will be dropped: a conflict is true.
 void Leadership::step_down() {
-  if (sequencer_)
-    sequencer_->on_applied(fail(ErrorKind::conflict, "another node has taken the lead"));
+  if (sequencer_) sequencer_->on_failure({ErrorKind::conflict, "another node has taken the lead"});
   sequencer_.reset();
 }
 
@@ -85,18 +84,22 @@ void Leadership::on_epoch(const replication::Epoch& epoch) {
   log::info("leading from log offset {}", raw(epoch.number));
   epoch_logs_.push_back(
       std::make_unique<EpochLog>(log_, identity_, epoch.number, replica_.applied().current()));
-  sequencer_ = std::make_unique<actors::Sequencer>(runtime_, *epoch_logs_.back(), replica_);
+  sequencer_ = std::make_shared<replication::Sequencer>(*epoch_logs_.back(), replica_);
+}
+
+std::shared_ptr<replication::Sequencer> Leadership::sequencer() const {
+  const std::lock_guard lock(mutex_);
+  return sequencer_;
 }
 
 void Leadership::on_applied(Revision revision) {
-  const std::lock_guard lock(mutex_);
-  if (sequencer_) sequencer_->on_applied(revision);
+  if (const auto own = sequencer()) own->on_applied(revision);
 }
 
 bool Leadership::sequence(graph::Write& write, Callback<Result<Revision>> done) {
-  const std::lock_guard lock(mutex_);
-  if (sequencer_) sequencer_->commit(std::move(write), std::move(done));
-  return sequencer_ != nullptr;
+  const auto own = sequencer();
+  if (own) own->commit(std::move(write), std::move(done));
+  return own != nullptr;
 }
 
 void Leadership::commit(graph::Write write, Callback<Result<Revision>> done) {
@@ -151,8 +154,8 @@ Task<Result<CommitReply>> Leadership::serve(CommitRequest& request) {
 void Leadership::tick(Time now) {
   std::unique_lock lock(mutex_);
   if (now == Time::max() && sequencer_) {
-    sequencer_->on_applied(
-        fail(ErrorKind::unavailable, "the leader stopped; the write may be applied"));
+    sequencer_->on_failure(
+        {ErrorKind::unavailable, "the leader stopped; the write may be applied"});
     sequencer_.reset();
   }
   std::erase_if(pending_, [](const Shared& pending) { return pending->finished.load(); });

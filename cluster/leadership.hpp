@@ -3,8 +3,9 @@
 #include <chrono>
 #include <mutex>
 
-#include "actors/write_actors.hpp"
+#include "actors/runtime.hpp"
 #include "cluster/messages.hpp"
+#include "replication/sequencer.hpp"
 
 namespace kith::cluster {
 
@@ -46,6 +47,8 @@ class Leadership final : public graph::Committer {
   /// False if this node does not lead.
   bool sequence(graph::Write& write, Callback<Result<Revision>> done);
   void step_down();
+  /// Null unless this node leads. It is used without the lock, as it may build a record.
+  [[nodiscard]] std::shared_ptr<replication::Sequencer> sequencer() const;
 
   replication::Process self_;
   replication::LogIdentity identity_;
@@ -59,7 +62,7 @@ class Leadership final : public graph::Committer {
   replication::Process leader_;
   /// A deposed sequencer may still be appending to its log, so each is kept.
   std::vector<std::unique_ptr<EpochLog>> epoch_logs_;
-  std::unique_ptr<actors::Sequencer> sequencer_;
+  std::shared_ptr<replication::Sequencer> sequencer_;
   std::vector<Shared> pending_;
 };
 

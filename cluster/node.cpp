@@ -26,6 +26,13 @@ std::jthread start_retention(graph::Replica& replica, replication::Log& log,
   });
 }
 
+std::jthread start_tidying(storage::Database& database) {
+  return start_job("compaction", [&database](const std::stop_token& stop) -> Result<> {
+    while (pause(std::chrono::milliseconds(250), stop)) KITH_TRY(database.tidy(stop));
+    return {};
+  });
+}
+
 struct Opened {
   std::unique_ptr<storage::DataFolder> folder;
   /// One of the two.
@@ -108,6 +115,7 @@ struct Node::Parts {
   std::optional<ingest::Ingester> ingester;
   std::optional<Services> services;
   std::jthread retention;
+  std::jthread tidying;
   std::optional<Supervisor> supervisor;
 };
 
@@ -129,9 +137,13 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
                                        std::move(replica));
   Parts& parts = *owner;
   const auto supervise = [&parts, settings](Share share, std::vector<views::Helper> helpers) {
-    const views::Workshop workshop{
-        parts.services->backend,  parts.scripts,     parts.runtime, settings.scripts.processes,
-        settings.walk_task_roots, std::move(helpers)};
+    const views::Workshop workshop{parts.services->backend,
+                                   parts.scripts,
+                                   parts.runtime,
+                                   settings.scripts.processes,
+                                   settings.walk_task_roots,
+                                   std::move(helpers),
+                                   settings.view_patience};
     parts.supervisor.emplace(workshop, *parts.ingester, settings.kafka, settings.keyring, share,
                              parts.member.get());
   };
@@ -163,6 +175,7 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
   parts.retention =
       start_retention(*parts.replica, member != nullptr ? member->log() : parts.write_path->log(),
                       settings.retention);
+  parts.tidying = start_tidying(parts.replica->database());
   member != nullptr ? member->share_work() : supervise({}, {});
   return std::unique_ptr<Node>(new Node(std::move(owner)));
 }

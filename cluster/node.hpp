@@ -35,6 +35,8 @@ struct NodeSettings {
   std::uint64_t max_condition_cost = authz::default_condition_cost;
   /// The most documents that one walk task derives; at least 1. Each script process has one task.
   std::size_t walk_task_roots = 1024;
+  /// How long a view may put off the changes of a source that is far behind.
+  std::chrono::milliseconds view_patience = std::chrono::seconds(30);
   /// Called once, from any thread, if the node can no longer store changes. It must not block.
   std::function<void(const Error&)> on_failure = [](const Error&) {};
 };

@@ -29,12 +29,12 @@ Result<std::unique_ptr<WritePath>> WritePath::open(std::unique_ptr<replication::
   reader.on_failure = [path, following, report = std::move(on_failure)](const Error& error) {
     if (std::exchange(following->failed, true)) return;
     if (!path->sequencer_) return following->caught_up.set_value(Failure(error));
-    path->sequencer_->on_applied(Failure(error));
+    path->sequencer_->on_failure(error);
     report(error);
   };
-  reader.on_caught_up = [path, following, &runtime, &replica] {
+  reader.on_caught_up = [path, following, &replica] {
     if (following->failed) return;
-    path->sequencer_.emplace(runtime, *path->log_, replica);
+    path->sequencer_.emplace(*path->log_, replica);
     following->caught_up.set_value({});
   };
   reader.on_record = [path, following, &replica, give_up = reader.on_failure](
@@ -43,7 +43,7 @@ Result<std::unique_ptr<WritePath>> WritePath::open(std::unique_ptr<replication::
     const auto apply = std::bind_front(&actors::Partitions::apply, &path->partitions_);
     const Result<Revision> applied = replication::apply_record(replica, apply, offset, bytes);
     if (!applied) return give_up(applied.error());
-    if (path->sequencer_) path->sequencer_->on_applied(applied);
+    if (path->sequencer_) path->sequencer_->on_applied(*applied);
   };
 
   path->log_->follow(replication::Offset{replica.database().progress().next_offset}, reader);

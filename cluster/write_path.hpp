@@ -4,7 +4,8 @@
 #include <memory>
 #include <mutex>
 
-#include "actors/write_actors.hpp"
+#include "actors/partition_actor.hpp"
+#include "replication/sequencer.hpp"
 
 namespace kith::cluster {
 
@@ -28,7 +29,7 @@ class WritePath {
             actors::Runtime& runtime);
 
   actors::Partitions partitions_;
-  std::optional<actors::Sequencer> sequencer_;
+  std::optional<replication::Sequencer> sequencer_;
   std::unique_ptr<replication::Log> log_;
 };
 

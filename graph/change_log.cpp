@@ -39,7 +39,8 @@ void ChangeLog::Writer::start(const Edge& edge, std::vector<StoredClaim> former)
   state.claims = std::move(former);
 }
 
-const std::vector<StoredClaim>& ChangeLog::Writer::add(const ClaimChange& change, std::size_t index) {
+const std::vector<StoredClaim>& ChangeLog::Writer::add(const ClaimChange& change,
+                                                       std::size_t index) {
   State& state = edges_[change.claim.edge];
   state.index = static_cast<std::uint32_t>(index);
   const NodeRef claimant = change.claim.claimant;

@@ -76,6 +76,7 @@ void encode(std::string& out, const Changes& changes) {
   encode(out, changes.derived);
   encode(out, changes.catalog);
   put_varint(out, raw(changes.time));
+  put_varint(out, changes.late ? 1 : 0);
 }
 
 void decode(ByteReader& in, Changes& changes) {
@@ -86,6 +87,7 @@ void decode(ByteReader& in, Changes& changes) {
   decode(in, changes.derived);
   decode(in, changes.catalog);
   changes.time = Instant{in.varint()};
+  changes.late = in.varint() != 0;
 }
 
 std::size_t Changes::size_bytes() const {

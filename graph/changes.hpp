@@ -49,6 +49,8 @@ struct Changes {
   std::vector<CatalogChange> catalog{};
   /// Set by the sequencer. Within a store it never goes back.
   Instant time{};
+  /// They come from a source that is far behind, so views may put them off.
+  bool late = false;
 
   [[nodiscard]] bool empty() const {
     return claims.empty() && documents.empty() && derived.empty() && catalog.empty();

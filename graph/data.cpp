@@ -3,6 +3,12 @@
 #include <xxhash.h>
 
 namespace kith::graph {
+namespace {
+
+/// What a document's encoded form has beside its payload.
+constexpr std::size_t usual_head_bytes = 48;
+
+}  // namespace
 
 PartitionId partition_for(const Address& address, std::size_t partitions) {
   const std::uint64_t hash =
@@ -44,6 +50,7 @@ void decode(ByteReader& in, std::optional<std::string>& bytes) {
 }
 
 void encode(std::string& out, const Document& document) {
+  out.reserve(out.size() + (document.payload ? document.payload->size() : 0) + usual_head_bytes);
   put_varint(out, (document.version ? 1U : 0U) | (document.edge_payloads ? 2U : 0U));
   if (document.version) put_varint(out, *document.version);
   encode(out, document.payload);

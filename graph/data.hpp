@@ -131,6 +131,8 @@ struct Journal {
   std::vector<NodeRef> documents{};
   /// Those with a claim added, changed or removed.
   std::vector<Edge> edges{};
+
+  [[nodiscard]] std::size_t size() const { return documents.size() + edges.size(); }
 };
 
 /// The stored forms. Decoding a journal adds to it.

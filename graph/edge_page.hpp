@@ -63,17 +63,23 @@ class EdgePage {
 
   [[nodiscard]] std::size_t size(std::size_t slot) const { return edges(slot).size(); }
 
+  /// For prefetching: a word among the lists, and the start of a slot's edges.
+  static constexpr std::size_t early_word = 9;
+  [[nodiscard]] const void* start(std::size_t slot) const { return edges(slot).data(); }
+
   /// Calls `visit(Adjacent)` for the slot's edges, in order.
   void visit(std::size_t slot, const auto& visit) const {
     const auto all = lists();
     for (const std::uint64_t edge : edges(slot)) {
       const std::uint64_t list = all[edge >> index_shift];
-      visit(Adjacent{{static_cast<Symbol>(list >> 32), static_cast<Symbol>(list), far_of(list, edge)},
-                     static_cast<std::uint8_t>(edge & terms_mask)});
+      visit(
+          Adjacent{{static_cast<Symbol>(list >> 32), static_cast<Symbol>(list), far_of(list, edge)},
+                   static_cast<std::uint8_t>(edge & terms_mask)});
     }
   }
 
-  /// Appends the far ends in one of the slot's lists that have these terms: all, or `only` that one.
+  /// Appends the far ends in one of the slot's lists that have these terms: all, or `only` that
+  /// one.
   void select(std::size_t slot, std::uint64_t list, NodeRef only, Terms terms, auto& ends) const {
     const auto all = lists();
     const auto known = std::ranges::lower_bound(all, list);
@@ -121,9 +127,11 @@ class EdgePage {
   }
 
   [[nodiscard]] std::span<const std::uint64_t> edges(std::size_t slot) const {
-    const auto start = [&](std::size_t of) { return words_[starts + of / 4] >> (of % 4 * 16) & 0xffff; };
+    const auto start_of = [&](std::size_t of) {
+      return words_[starts + of / 4] >> (of % 4 * 16) & 0xffff;
+    };
     const auto all = words_.subspan(header_words + lists().size());
-    return (slot + 1 == slots ? all : all.first(start(slot + 1))).subspan(start(slot));
+    return (slot + 1 == slots ? all : all.first(start_of(slot + 1))).subspan(start_of(slot));
   }
 
   std::span<const std::uint64_t> words_;

@@ -14,20 +14,21 @@ Adjacent adjacent_of(NodeRef node, std::string_view key, std::string_view payloa
 
 }  // namespace
 
-PageCache::Page EdgeReader::cached(const EdgePlace& place) const {
+PageCache::Page EdgeReader::cached(const PagePlace& place) const {
   const PageCache::Page words = pages_.find(place.key);
   if (words.empty()) return words;
   const EdgePage page(words);
   return page.shows(place.slot, at_) || page.is_hub(place.slot) ? words : PageCache::Page();
 }
 
-Result<EdgeReader::Words> EdgeReader::load_page(const EdgePlace& place, NodeRef node,
+Result<EdgeReader::Words> EdgeReader::load_page(const PagePlace& place, NodeRef node,
                                                 Direction direction) const {
   const Revision changed = caches_.last_change(place.key);
   const bool whole = changed <= at_;
   const std::uint64_t first = raw(node) - place.slot;
   const Keys keys(store_);
-  const std::string end = keys.edges(NodeRef{whole ? first + EdgePage::slots : raw(node) + 1}, direction);
+  const std::string end =
+      keys.edges(NodeRef{whole ? first + EdgePage::slots : raw(node) + 1}, direction);
   EdgePage::Builder builder;
   for (std::optional from(whole ? NodeRef{first} : node); from;) {
     const auto visit = [&](std::string_view key, std::string_view payload, Revision /*since*/) {
@@ -59,7 +60,7 @@ Result<EdgeReader::Words> EdgeReader::load_list(NodeRef node, const std::string&
 }
 
 Result<> EdgeReader::read(const ListQuery& query, ListQuery::Answer& answer) const {
-  const EdgePlace place = EdgePlace::of(store_, query.node, query.direction);
+  const PagePlace place = places::edges(store_, query.node, query.direction);
   const auto take = [&](EdgePage page) -> Result<> {
     if (page.is_hub(place.slot)) return read_of_hub(query, answer);
     page.select(place.slot, query.list(), query.only, query.terms, answer);
@@ -71,7 +72,7 @@ Result<> EdgeReader::read(const ListQuery& query, ListQuery::Answer& answer) con
 }
 
 Result<> EdgeReader::read_of_hub(const ListQuery& query, ListQuery::Answer& answer) const {
-  const EdgePlace place = EdgePlace::of(store_, query.node, query.direction, query.list());
+  const PagePlace place = places::list(store_, query.node, query.direction, query.list());
   const auto take = [&](PageCache::Page words) {
     if (words.empty() || EdgePage(words).is_hub(place.slot)) return false;
     EdgePage(words).select(place.slot, query.list(), query.only, query.terms, answer);
@@ -90,7 +91,8 @@ Result<> EdgeReader::read_of_hub(const ListQuery& query, ListQuery::Answer& answ
     if (take(words)) return {};
   }
   const Neighbour far{query.label, query.relation, query.only};
-  KITH_ASSIGN(const Words words, load_list(query.node, keys.edge(query.node, query.direction, far), 1));
+  KITH_ASSIGN(const Words words,
+              load_list(query.node, keys.edge(query.node, query.direction, far), 1));
   take(words);
   return {};
 }
@@ -101,7 +103,7 @@ Result<> EdgeReader::read(const StepQuery& query, StepQuery::Answer& answer) con
     if (query.described && (edge.terms & raw(Terms::described)) == 0) return;
     if (answer.empty() || answer.back() != edge.far) answer.push_back(edge.far);
   };
-  const EdgePlace place = EdgePlace::of(store_, query.node, query.direction);
+  const PagePlace place = places::edges(store_, query.node, query.direction);
   PageCache::Page words = cached(place);
   Words loaded;
   if (words.empty()) {

@@ -20,9 +20,9 @@ class EdgeReader {
   using Words = std::vector<std::uint64_t>;
 
   /// The cached page, if its slot serves this revision.
-  [[nodiscard]] PageCache::Page cached(const EdgePlace& place) const;
+  [[nodiscard]] PageCache::Page cached(const PagePlace& place) const;
   /// Has a right slot for `node`, and is empty otherwise if it could not be kept.
-  Result<Words> load_page(const EdgePlace& place, NodeRef node, Direction direction) const;
+  Result<Words> load_page(const PagePlace& place, NodeRef node, Direction direction) const;
   /// The edges whose keys have that prefix, in `EdgePage::list_slot`; a hub if there are more.
   Result<Words> load_list(NodeRef node, const std::string& prefix, std::size_t most) const;
   Result<> read_of_hub(const ListQuery& query, ListQuery::Answer& answer) const;

@@ -43,11 +43,12 @@ Result<ClaimsQuery::Answer> read_claims(const storage::Database& database, const
   const NodeRef near = edge.near(direction);
   const std::string prefix = keys.edge(near, direction, edge.far(direction));
   ClaimsQuery::Answer claims;
-  KITH_TRY(database.scan_dated(
-      storage::Range::under(prefix), at, [&](std::string_view key, std::string_view payload, Revision since) {
-        claims.push_back({Keys::parse_claim(near, key).claimant, std::string(payload), since});
-        return true;
-      }));
+  KITH_TRY(database.scan_dated(storage::Range::under(prefix), at,
+                               [&](std::string_view key, std::string_view payload, Revision since) {
+                                 claims.push_back({Keys::parse_claim(near, key).claimant,
+                                                   std::string(payload), since});
+                                 return true;
+                               }));
   order(claims);
   return claims;
 }

@@ -3,7 +3,7 @@
 #include "base/limits.hpp"
 #include "graph/change_log.hpp"
 #include "graph/edge_scan.hpp"
-#include "graph/name_page.hpp"
+#include "graph/value_page.hpp"
 
 namespace kith::graph {
 namespace {
@@ -38,23 +38,21 @@ Result<> LocalReader::read(const RefQuery& query, NodeRef& answer) const {
 }
 
 Result<> LocalReader::read(const NameQuery& query, std::string& answer) const {
-  const std::uint64_t counter = counter_of(query.node);
-  const std::size_t slot = counter % NamePage::slots;
-  const PageKey key{NodeRef{raw(query.node) - counter + counter / NamePage::slots}, 0, store_};
+  const PagePlace place = places::name(store_, query.node);
   const auto take = [&](PageCache::Page page) {
-    const std::optional<std::string_view> id = NamePage(page).id(slot);
+    const std::optional<std::string_view> id = NamePage(page).id(place.slot);
     if (id) answer.append(*id);
     return id.has_value();
   };
-  if (take(pages_.find(key))) return {};
+  if (take(pages_.find(place.key))) return {};
 
   NamePage::Builder builder;
   KITH_TRY(database_.scan(
-      keys().names(query.node), keys().name(NodeRef{raw(query.node) - slot}), storage::newest,
+      keys().names(query.node), keys().name(NodeRef{raw(query.node) - place.slot}), storage::newest,
       [&](std::string_view /*key*/, std::string_view id) { return builder.add(id); }));
   const std::vector<std::uint64_t> page = builder.finish();
   if (!take(page)) return damaged(fmt::format("the name of node {:x}", raw(query.node)));
-  caches_.pages.put(key, page);
+  caches_.pages.put(place.key, page);
   return {};
 }
 
@@ -82,17 +80,28 @@ Result<> LocalReader::read(const TimeQuery& query, Instant& answer) const {
 }
 
 template <class T>
-Result<> LocalReader::read_value(const std::string& key, Revision at, T& answer) const {
-  KITH_ASSIGN(const auto bytes, database_.get(key, at));
-  if (!bytes) return {};
-  ByteReader reader(*bytes);
-  decode(reader, answer);
-  if (!reader.ok()) return damaged("a document");
-  return {};
+Result<> LocalReader::read_value(const PageKey& page, const auto& make_key, Revision at,
+                                 T& answer) const {
+  const auto take = [&](PageCache::Page words) -> Result<> {
+    const std::optional<std::string_view> value = ValuePage(words).value();
+    if (!value) return {};
+    ByteReader reader(*value);
+    decode(reader, answer);
+    if (!reader.ok()) return damaged("a document");
+    return {};
+  };
+  const PageCache::Page cached = pages_.find(page);
+  if (!cached.empty() && ValuePage(cached).since() <= at) return take(cached);
+
+  KITH_ASSIGN(const auto stored, database_.get_dated(make_key(), at));
+  const auto words =
+      stored ? ValuePage::make(stored->value, stored->since) : ValuePage::make(std::nullopt, at_);
+  caches_.remember(page, words, at_);
+  return take(words);
 }
 
 Result<> LocalReader::read(const DocumentQuery& query, Document& answer) const {
-  return read_value(keys().document(query.node), at_, answer);
+  return read_value(page_of(query), [&] { return keys().document(query.node); }, at_, answer);
 }
 
 Result<> LocalReader::read(const DocumentsQuery& query, DocumentsQuery::Answer& answer) const {
@@ -120,7 +129,9 @@ Result<> LocalReader::read(const FeedSizeQuery& query, std::uint64_t& answer) co
 }
 
 Result<> LocalReader::read(const DerivedQuery& query, Derived& answer) const {
-  return read_value(keys().derived(query.view, query.node), storage::newest, answer);
+  return read_value(
+      page_of(query), [&] { return keys().derived(query.view, query.node); }, storage::newest,
+      answer);
 }
 
 Result<> LocalReader::read(const JournalQuery& query, JournalPage& answer) const {
@@ -130,9 +141,9 @@ Result<> LocalReader::read(const JournalQuery& query, JournalPage& answer) const
     const Revision revision = Keys::parse_journal(key).value_or(storage::newest);
     if (revision > at_) return false;
     ByteReader reader(changes);
-    decode(reader, answer.journal);
+    decode(reader, reader.varint() != 0 ? answer.late : answer.journal);
     sound = reader.ok();
-    const std::size_t size = answer.journal.documents.size() + answer.journal.edges.size();
+    const std::size_t size = answer.journal.size() + answer.late.size();
     if (size >= journal_page_changes) answer.through = revision;
     return sound && size < journal_page_changes;
   };

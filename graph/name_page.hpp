@@ -27,7 +27,7 @@ class NamePage {
       const std::size_t head = head_words(ends_.size());
       std::vector<std::uint64_t> words(head + bytes_.size() / sizeof(std::uint64_t) + 1);
       words[0] = ends_.size();
-      for (std::size_t i = 0; i < ends_.size(); ++i) words[1 + i / 2] |= ends_[i] << (i % 2 * 32);
+      for (std::size_t i = 0; i < ends_.size(); ++i) words[end_word(i)] |= ends_[i] << (i % 2 * 32);
       bytes_.copy(reinterpret_cast<char*>(&words[head]), bytes_.size());
       return words;
     }
@@ -47,11 +47,14 @@ class NamePage {
                             end_of(slot) - start);
   }
 
+  /// The word that tells where an id ends.
+  static std::size_t end_word(std::size_t slot) { return 1 + slot / 2; }
+
  private:
   static std::size_t head_words(std::size_t ids) { return 1 + (ids + 1) / 2; }
 
   [[nodiscard]] std::size_t end_of(std::size_t slot) const {
-    return static_cast<std::uint32_t>(words_[1 + slot / 2] >> (slot % 2 * 32));
+    return static_cast<std::uint32_t>(words_[end_word(slot)] >> (slot % 2 * 32));
   }
 
   std::span<const std::uint64_t> words_;

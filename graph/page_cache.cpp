@@ -28,7 +28,7 @@ void PageCache::put_if(const PageKey& key, Page page, absl::FunctionRef<bool()> 
     return erase(key);
   }
   Owned entry(new (::operator new(sizeof(Entry) + page.size_bytes()))
-                  Entry{key, nullptr, static_cast<std::uint32_t>(page.size()), true});
+                  Entry{key, nullptr, static_cast<std::uint32_t>(page.size()), false});
   std::ranges::copy(page, entry->words());
 
   const std::lock_guard lock(mutex_);
@@ -37,6 +37,7 @@ void PageCache::put_if(const PageKey& key, Page page, absl::FunctionRef<bool()> 
   Link& link = link_to(key);
   if (Entry* former = link) {
     entry->next = former->next.load();
+    entry->used = former->used.load();
     retire(link, entry.release());
   } else {
     link = entry.release();

@@ -32,6 +32,17 @@ struct PageKey {
   friend auto operator<=>(const PageKey&, const PageKey&) = default;
 };
 
+struct PagePlace {
+  PageKey key;
+  std::size_t slot = 0;
+
+  /// Where a node stands in pages of one kind that have `slots` consecutive nodes each.
+  static PagePlace of(StoreNumber store, NodeRef node, std::uint64_t kind, std::size_t slots) {
+    const std::uint64_t counter = counter_of(node);
+    return {{NodeRef{raw(node) - counter + counter / slots}, kind, store}, counter % slots};
+  }
+};
+
 /// Immutable pages of words, within a budget of bytes: those that were not used lately are dropped.
 /// Thread-safe. A reader takes no lock, and so never waits for a writer.
 class PageCache {
@@ -53,6 +64,27 @@ class PageCache {
         entry->used.store(true, std::memory_order_relaxed);
       }
       return {entry->words(), entry->size};
+    }
+
+    /// Has the processor fetch what finding these places will read, so that its waits for memory
+    /// overlap: of each page its start and the word `first(slot)`, then what `last(page, slot)`
+    /// gives.
+    void prefetch(std::span<const PagePlace> places, const auto& first, const auto& last) const {
+      const auto bucket = [&](const PagePlace& place) {
+        return &cache_.buckets_[place.key.hash() & cache_.mask_];
+      };
+      for (const PagePlace& place : places) __builtin_prefetch(bucket(place));
+      for (const PagePlace& place : places) {
+        Entry* entry = *bucket(place);
+        if (entry == nullptr) continue;
+        __builtin_prefetch(entry);
+        __builtin_prefetch(entry->words() + first(place.slot));
+      }
+      for (const PagePlace& place : places) {
+        if (const Page page = find(place.key); !page.empty()) {
+          __builtin_prefetch(last(page, place.slot));
+        }
+      }
     }
 
    private:

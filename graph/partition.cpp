@@ -9,6 +9,7 @@
 #include "graph/change_log.hpp"
 #include "graph/edge_scan.hpp"
 #include "graph/read_caches.hpp"
+#include "graph/value_page.hpp"
 
 namespace kith::graph {
 namespace {
@@ -40,121 +41,200 @@ std::uint8_t terms_of_all(const ClaimsQuery::Answer& claims) {
   return terms;
 }
 
+using Words = std::vector<std::uint64_t>;
+
+/// One write, and what it does to the caches.
+struct Staged {
+  storage::Database& database;
+  ReadCaches& caches;
+  Revision revision;
+  storage::Batch batch{};
+  std::vector<TouchedEdge> touched{};
+  std::vector<std::pair<PageKey, Words>> values{};
+  std::vector<std::pair<std::string, NodeRef>> refs{};
+
+  Result<> write() {
+    KITH_TRY(database.write(batch, revision));
+    for (const auto& [key, node] : refs) caches.refs.put(key, node, key.size());
+    for (const auto& [key, page] : values) caches.replace(key, page, revision);
+    return caches.patch(touched, revision, [&](const TouchedEdge& each) {
+      return read_claims(database, storage::Keys(each.store), storage::newest, each.edge,
+                         each.direction)
+          .map(terms_of_all);
+    });
+  }
+};
+
+/// Stages one partition's part of one store's changes.
+class Part {
+ public:
+  Part(Staged& staged, PartitionId id, const Changes& changes, const NewRefs& new_refs)
+      : staged_(staged),
+        id_(id),
+        changes_(changes),
+        new_refs_(new_refs),
+        keys_(changes.store),
+        pages_(staged.caches.pages) {}
+
+  Result<> stage() {
+    add_names();
+    add_journal();
+    KITH_TRY(add_documents());
+    KITH_TRY(add_claims());
+    return add_derived();
+  }
+
+ private:
+  [[nodiscard]] bool holds(NodeRef node) const { return partition_of(node) == id_; }
+
+  /// The newest value. It lasts until the next call.
+  Result<ValuePage> former(const PageKey& page, const std::string& key) {
+    const bool fresh = new_refs_.contains(page.page);
+    if (const auto cached = fresh ? PageCache::Page() : pages_.find(page); !cached.empty()) {
+      return ValuePage(cached);
+    }
+    std::optional<storage::Dated> stored;
+    if (!fresh) {
+      KITH_ASSIGN(stored, staged_.database.get_dated(key, storage::newest));
+    }
+    read_ = stored ? ValuePage::make(stored->value, stored->since) : ValuePage::make({}, {});
+    return ValuePage(read_);
+  }
+
+  void put_value(const PageKey& page, std::string key, std::optional<std::string> value) {
+    staged_.values.emplace_back(page, ValuePage::make(value, staged_.revision));
+    staged_.batch.put_without_history(std::move(key), std::move(value));
+  }
+
+  void add_names() {
+    for (const auto& [node, id] : changes_.names) {
+      if (!holds(node)) continue;
+      std::string counter;
+      put_varint(counter, counter_of(node));
+      std::string key = keys_.address(id_, type_of(node), id);
+      staged_.refs.emplace_back(key, node);
+      staged_.batch.put_without_history(std::move(key), std::move(counter));
+      staged_.batch.put_without_history(keys_.name(node), id);
+    }
+  }
+
+  void add_journal() {
+    Journal journal;
+    for (const auto& [claim, payload] : changes_.claims) {
+      if (holds(claim.edge.source)) journal.edges.push_back(claim.edge);
+    }
+    for (const auto& [node, document, quiet] : changes_.documents) {
+      if (holds(node) && !quiet) journal.documents.push_back(node);
+    }
+    if (journal.size() == 0) return;
+    std::string entry;
+    put_varint(entry, changes_.late ? 1 : 0);
+    encode(entry, journal);
+    staged_.batch.put_journal(keys_.journal(id_, staged_.revision), std::move(entry));
+  }
+
+  // Each is compared with what is stored, so only the last change to a document may be.
+  Result<> add_documents() {
+    absl::flat_hash_set<NodeRef> done;
+    for (const auto& [node, document, quiet] : std::views::reverse(changes_.documents)) {
+      if (!holds(node) || !done.insert(node).second) continue;
+      const PageKey page = places::document(changes_.store, node);
+      std::string key = keys_.document(node);
+      KITH_ASSIGN(const ValuePage stored, former(page, key));
+      auto value = document == Document{} ? std::nullopt : std::optional(encoded(document));
+      if (value && value == stored.value()) {
+        // The caches learn of it all the same, as a crash may have left it stored ahead of time.
+        staged_.values.emplace_back(page, ValuePage::make(value, stored.since()));
+        continue;
+      }
+      if (const auto replaced = stored.value()) {
+        staged_.batch.keep(key, *replaced, stored.since(), staged_.revision);
+      }
+      put_value(page, std::move(key), std::move(value));
+    }
+    return {};
+  }
+
+  Result<> add_claims() {
+    ChangeLog::Writer log;
+    absl::flat_hash_set<Edge> seen;
+    for (std::size_t i = 0; i < changes_.claims.size(); ++i) {
+      const auto& [claim, payload] = changes_.claims[i];
+      if (!holds(claim.edge.source) && !holds(claim.edge.target)) continue;
+      bool fresh = new_refs_.touch(claim.edge);
+      std::optional<std::uint8_t> terms;
+      if (holds(claim.edge.source)) {
+        if (!fresh && !log.knows(claim.edge)) {
+          KITH_ASSIGN(auto former, read_claims(staged_.database, keys_, storage::newest, claim.edge,
+                                               Direction::out));
+          fresh = former.empty();
+          log.start(claim.edge, std::move(former));
+        }
+        terms = terms_of_all(log.add(changes_.claims[i], i));
+      } else if (fresh && seen.insert(claim.edge).second) {
+        terms = payload ? term_bits(*payload) : 0;
+      }
+      for (const Direction direction : {Direction::out, Direction::in}) {
+        const NodeRef node = claim.edge.near(direction);
+        if (!holds(node)) continue;
+        const Neighbour far = claim.edge.far(direction);
+        staged_.touched.push_back({claim.edge, changes_.store, direction, terms});
+        std::string key = keys_.claim(node, direction, {far, claim.claimant});
+        fresh ? staged_.batch.put_without_history(std::move(key), payload)
+              : staged_.batch.put(std::move(key), payload);
+      }
+    }
+    return ChangeLog(staged_.database, changes_.store, id_)
+        .append(staged_.batch, log, staged_.revision, changes_.time);
+  }
+
+  Result<> add_derived() {
+    absl::flat_hash_set<std::pair<Symbol, NodeRef>> done;
+    for (const DerivedChange& change : std::views::reverse(changes_.derived)) {
+      if (!holds(change.node) || !done.emplace(change.view, change.node).second) continue;
+      const PageKey page = places::derived(changes_.store, change.view, change.node);
+      std::string key = keys_.derived(change.view, change.node);
+      KITH_ASSIGN(const ValuePage stored, former(page, key));
+      Derived derived;
+      if (const auto bytes = stored.value()) {
+        ByteReader reader(*bytes);
+        decode(reader, derived);
+      }
+      if (derived.json != change.derived.json) {
+        const auto entry = [&] {
+          return keys_.feed(id_, change.view, derived.lane, {derived.changed_at, change.node});
+        };
+        if (stored.value()) staged_.batch.put_without_history(entry(), std::nullopt);
+        derived = {change.derived.json, "", staged_.revision, change.derived.lane};
+        staged_.batch.put_without_history(entry(), "");
+      }
+      derived.failure = change.derived.failure;
+      put_value(page, std::move(key), encoded(derived));
+    }
+    return {};
+  }
+
+  Staged& staged_;
+  PartitionId id_;
+  const Changes& changes_;
+  const NewRefs& new_refs_;
+  storage::Keys keys_;
+  PageCache::Reader pages_;
+  Words read_;
+};
+
 }  // namespace
 
-Result<> Partition::apply(Revision revision, std::span<const Changes> changes) {
-  storage::Batch batch;
-  std::vector<TouchedEdge> touched;
+Result<> apply_to_partitions(std::span<const PartitionId> partitions, Revision revision,
+                             std::span<const Changes> changes, storage::Database& database,
+                             ReadCaches& caches) {
+  Staged staged{database, caches, revision};
   for (const Changes& store_changes : changes) {
-    add_nodes(batch, revision, store_changes);
-    KITH_TRY(add_claims(batch, touched, revision, store_changes));
-    KITH_TRY(add_derived(batch, revision, store_changes));
+    const NewRefs new_refs(store_changes.names);
+    for (const PartitionId id : partitions)
+      KITH_TRY(Part(staged, id, store_changes, new_refs).stage());
   }
-  KITH_TRY(database_.write(batch, revision));
-
-  for (const Changes& store_changes : changes) remember_refs(store_changes);
-  return caches_.patch(touched, revision, [&](const TouchedEdge& each) {
-    return read_claims(database_, storage::Keys(each.store), storage::newest, each.edge,
-                       each.direction)
-        .map(terms_of_all);
-  });
-}
-
-void Partition::remember_refs(const Changes& changes) {
-  const storage::Keys keys(changes.store);
-  for (const auto& [node, id] : changes.names) {
-    if (!holds(node)) continue;
-    const std::string key = keys.address(id_, type_of(node), id);
-    caches_.refs.put(key, node, key.size());
-  }
-}
-
-void Partition::add_nodes(storage::Batch& batch, Revision revision, const Changes& changes) const {
-  const storage::Keys keys(changes.store);
-  for (const auto& [node, id] : changes.names) {
-    if (!holds(node)) continue;
-    std::string counter;
-    put_varint(counter, counter_of(node));
-    batch.put_without_history(keys.address(id_, type_of(node), id), std::move(counter));
-    batch.put_without_history(keys.name(node), id);
-  }
-
-  Journal journal;
-  for (const auto& [claim, payload] : changes.claims) {
-    if (holds(claim.edge.source)) journal.edges.push_back(claim.edge);
-  }
-  for (const auto& [node, document, quiet] : changes.documents) {
-    if (!holds(node)) continue;
-    const bool phantom = document == Document{};
-    batch.put(keys.document(node), phantom ? std::nullopt : std::optional(encoded(document)));
-    if (!quiet) journal.documents.push_back(node);
-  }
-  if (!journal.documents.empty() || !journal.edges.empty()) {
-    batch.put_journal(keys.journal(id_, revision), encoded(journal));
-  }
-}
-
-Result<> Partition::add_claims(storage::Batch& batch, std::vector<TouchedEdge>& touched,
-                               Revision revision, const Changes& changes) {
-  const storage::Keys keys(changes.store);
-  const NewRefs new_refs(changes.names);
-  ChangeLog::Writer log;
-  absl::flat_hash_set<Edge> seen;
-  for (std::size_t i = 0; i < changes.claims.size(); ++i) {
-    const auto& [claim, payload] = changes.claims[i];
-    if (!holds(claim.edge.source) && !holds(claim.edge.target)) continue;
-    bool fresh = new_refs.touch(claim.edge);
-    std::optional<std::uint8_t> terms;
-    if (holds(claim.edge.source)) {
-      if (!fresh && !log.knows(claim.edge)) {
-        KITH_ASSIGN(auto former,
-                    read_claims(database_, keys, storage::newest, claim.edge, Direction::out));
-        fresh = former.empty();
-        log.start(claim.edge, std::move(former));
-      }
-      terms = terms_of_all(log.add(changes.claims[i], i));
-    } else if (fresh && seen.insert(claim.edge).second) {
-      terms = payload ? term_bits(*payload) : 0;
-    }
-    for (const Direction direction : {Direction::out, Direction::in}) {
-      const NodeRef node = claim.edge.near(direction);
-      if (!holds(node)) continue;
-      const Neighbour far = claim.edge.far(direction);
-      touched.push_back({claim.edge, changes.store, direction, terms});
-      std::string key = keys.claim(node, direction, {far, claim.claimant});
-      fresh ? batch.put_without_history(std::move(key), payload)
-            : batch.put(std::move(key), payload);
-    }
-  }
-  return ChangeLog(database_, changes.store, id_).append(batch, log, revision, changes.time);
-}
-
-Result<> Partition::add_derived(storage::Batch& batch, Revision revision,
-                                const Changes& changes) const {
-  const storage::Keys keys(changes.store);
-  // Each is compared with what is stored, so only the last change to a document may be.
-  absl::flat_hash_set<std::pair<Symbol, NodeRef>> done;
-  for (const DerivedChange& change : std::views::reverse(changes.derived)) {
-    if (!holds(change.node) || !done.emplace(change.view, change.node).second) continue;
-    std::string key = keys.derived(change.view, change.node);
-    KITH_ASSIGN(const auto stored, database_.get(key, storage::newest));
-    Derived derived;
-    if (stored) {
-      ByteReader reader(*stored);
-      decode(reader, derived);
-    }
-    if (derived.json != change.derived.json) {
-      const auto entry = [&] {
-        return keys.feed(id_, change.view, derived.lane, {derived.changed_at, change.node});
-      };
-      if (stored) batch.put_without_history(entry(), std::nullopt);
-      derived = {change.derived.json, "", revision, change.derived.lane};
-      batch.put_without_history(entry(), "");
-    }
-    derived.failure = change.derived.failure;
-    batch.put_without_history(std::move(key), encoded(derived));
-  }
-  return {};
+  return staged.write();
 }
 
 std::vector<PartitionId> partitions_of(std::span<const Changes> changes) {

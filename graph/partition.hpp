@@ -9,31 +9,14 @@
 namespace kith::graph {
 
 class ReadCaches;
-struct TouchedEdge;
 
-/// Stores one partition's part of each revision. It is that partition's only writer.
-class Partition {
- public:
-  Partition(PartitionId id, storage::Database& database, ReadCaches& caches)
-      : id_(id), database_(database), caches_(caches) {}
-
-  /// Takes what is its own from a revision's changes, of which each store has one. Applying the
-  /// same revision again, as after a crash, changes nothing.
-  Result<> apply(Revision revision, std::span<const Changes> changes);
-
- private:
-  [[nodiscard]] bool holds(NodeRef node) const { return partition_of(node) == id_; }
-
-  void add_nodes(storage::Batch& batch, Revision revision, const Changes& changes) const;
-  Result<> add_claims(storage::Batch& batch, std::vector<TouchedEdge>& touched, Revision revision,
-                      const Changes& changes);
-  void remember_refs(const Changes& changes);
-  Result<> add_derived(storage::Batch& batch, Revision revision, const Changes& changes) const;
-
-  PartitionId id_;
-  storage::Database& database_;
-  ReadCaches& caches_;
-};
+/// Stores partitions' parts of a revision, in one write. A partition has one writer at a time.
+///
+/// Each store has one of `changes`. Applying the same revision again, as after a crash, changes
+/// nothing.
+Result<> apply_to_partitions(std::span<const PartitionId> partitions, Revision revision,
+                             std::span<const Changes> changes, storage::Database& database,
+                             ReadCaches& caches);
 
 /// The partitions that have a part in `changes`, in order.
 [[nodiscard]] std::vector<PartitionId> partitions_of(std::span<const Changes> changes);

@@ -162,6 +162,8 @@ struct JournalPage {
   Journal journal{};
   /// It holds all changes up to here; that is the snapshot's revision unless the page is full.
   Revision through{};
+  /// Those of `Changes` that are late.
+  Journal late{};
 };
 
 /// What changed in a partition after a revision. An edge is in its source's partition.

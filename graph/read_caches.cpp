@@ -10,15 +10,15 @@ namespace {
 /// A longer list is dropped when it changes: copying it would hold up the write.
 constexpr std::size_t patched_edges = 16384;
 
-std::array<EdgePlace, 2> places_of(const TouchedEdge& touched) {
+std::array<PagePlace, 2> places_of(const TouchedEdge& touched) {
   const auto& [edge, store, direction, terms] = touched;
-  return {EdgePlace::of(store, edge.near(direction), direction),
-          EdgePlace::of(store, edge.near(direction), direction, edge.far(direction).list())};
+  return {places::edges(store, edge.near(direction), direction),
+          places::list(store, edge.near(direction), direction, edge.far(direction).list())};
 }
 
 /// A change to a page that is cached.
 struct Patch {
-  EdgePlace place;
+  PagePlace place;
   Neighbour far;
   const TouchedEdge* touched;
   PageCache::Page page;
@@ -45,7 +45,7 @@ Result<std::vector<EdgePage::Change>> changes_of(std::span<const Patch> patches,
 }  // namespace
 
 ReadCaches::ReadCaches(std::size_t budget_bytes, Revision applied)
-    : pages(budget_bytes / 4 * 3), refs(budget_bytes / 4), last_changes_(std::size_t{1} << 16) {
+    : pages(budget_bytes / 6 * 5), refs(budget_bytes / 6), last_changes_(std::size_t{1} << 16) {
   for (auto& revision : last_changes_) revision.store(applied, std::memory_order_relaxed);
 }
 
@@ -58,11 +58,16 @@ void ReadCaches::remember(const PageKey& key, PageCache::Page page, Revision at)
   pages.put_if(key, page, [&] { return last_change(key) <= at; });
 }
 
+void ReadCaches::replace(const PageKey& key, PageCache::Page page, Revision revision) {
+  raise_to(last_changes_[index(key)], revision);
+  pages.put(key, page);
+}
+
 Result<> ReadCaches::patch(std::span<const TouchedEdge> touched, Revision revision,
                            ReadTerms read_terms) {
   if (touched.empty()) return {};
   for (const TouchedEdge& each : touched) {
-    for (const EdgePlace& place : places_of(each)) {
+    for (const PagePlace& place : places_of(each)) {
       raise_to(last_changes_[index(place.key)], revision);
     }
   }
@@ -72,7 +77,7 @@ Result<> ReadCaches::patch(std::span<const TouchedEdge> touched, Revision revisi
   const PageCache::Reader reader(pages);
   std::vector<Patch> patches;
   for (const TouchedEdge& each : touched) {
-    for (bool of_list = false; const EdgePlace& place : places_of(each)) {
+    for (bool of_list = false; const PagePlace& place : places_of(each)) {
       const PageCache::Page page = reader.find(place.key);
       if (!page.empty() && EdgePage(page).size(place.slot) > patched_edges) {
         pages.erase(place.key);

@@ -8,32 +8,35 @@
 #include "base/cache.hpp"
 #include "base/result.hpp"
 #include "graph/edge_page.hpp"
+#include "graph/name_page.hpp"
 #include "graph/page_cache.hpp"
 
 namespace kith::graph {
 
-/// Where some edges are cached.
-struct EdgePlace {
-  PageKey key;
-  std::size_t slot = 0;
+/// Where each thing is cached. A page's kind ends in the letter of its keys.
+namespace places {
 
-  /// All of a node's in one direction.
-  static EdgePlace of(StoreNumber store, NodeRef node, Direction direction) {
-    const std::uint64_t counter = counter_of(node);
-    return {{NodeRef{raw(node) - counter + counter / EdgePage::slots}, kind(direction, 0), store},
-            counter % EdgePage::slots};
-  }
+/// All of a node's edges in one direction.
+inline PagePlace edges(StoreNumber store, NodeRef node, Direction direction) {
+  return PagePlace::of(store, node, static_cast<std::uint8_t>(direction), EdgePage::slots);
+}
 
-  /// One list of a hub's.
-  static EdgePlace of(StoreNumber store, NodeRef node, Direction direction, std::uint64_t list) {
-    return {{node, kind(direction, list), store}, EdgePage::list_slot};
-  }
+/// One list of a hub's.
+inline PagePlace list(StoreNumber store, NodeRef node, Direction direction, std::uint64_t list) {
+  return {{node, list << 8 | static_cast<std::uint8_t>(direction), store}, EdgePage::list_slot};
+}
 
- private:
-  static std::uint64_t kind(Direction direction, std::uint64_t list) {
-    return list << 8 | static_cast<std::uint8_t>(direction);
-  }
-};
+inline PagePlace name(StoreNumber store, NodeRef node) {
+  return PagePlace::of(store, node, 'n', NamePage::slots);
+}
+
+inline PageKey document(StoreNumber store, NodeRef node) { return {node, 'd', store}; }
+
+inline PageKey derived(StoreNumber store, Symbol view, NodeRef node) {
+  return {node, std::uint64_t{raw(view)} << 8 | 'v', store};
+}
+
+}  // namespace places
 
 /// An edge whose claims a revision has changed, seen from the end at which it goes in `direction`.
 struct TouchedEdge {
@@ -45,7 +48,7 @@ struct TouchedEdge {
 };
 
 /// Decoded data, shared by all of a node's partitions. Thread-safe. Nothing in it is ever stale: a
-/// partition brings an edge's pages up to date before the revision that changes it is published.
+/// partition brings a page up to date before the revision that changes it is published.
 class ReadCaches {
  public:
   using ReadTerms = absl::FunctionRef<Result<std::uint8_t>(const TouchedEdge&)>;
@@ -56,17 +59,20 @@ class ReadCaches {
   /// For when data has changed other than by a record. Refs stay true.
   void clear(Revision applied);
 
-  /// No earlier than the last change to a page's edges. One that is read before that is not kept.
+  /// No earlier than the last change to a page. One that is read before that is not kept.
   [[nodiscard]] Revision last_change(const PageKey& key) const { return last_changes_[index(key)]; }
 
-  /// Keeps a page of edges that was read at `at`, unless it may have changed since.
+  /// Keeps a page that was read at `at`, unless it may have changed since.
   void remember(const PageKey& key, PageCache::Page page, Revision at);
 
   /// Takes one partition's changes, in their order, once they are stored. Reading the pages again
   /// instead would step over every edge that they have lately lost.
   Result<> patch(std::span<const TouchedEdge> touched, Revision revision, ReadTerms read_terms);
 
-  /// Of edges and of names.
+  /// Takes a document's new page, once that is stored.
+  void replace(const PageKey& key, PageCache::Page page, Revision revision);
+
+  /// Of edges, names, documents and derived documents.
   PageCache pages;
   /// By the address's key.
   Cache<std::string, NodeRef> refs;

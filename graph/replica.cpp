@@ -35,9 +35,9 @@ Replica::~Replica() = default;
 Result<std::unique_ptr<Replica>> Replica::open(const std::filesystem::path& path,
                                                std::size_t partitions, std::size_t memory_bytes,
                                                Remote* remote) {
-  KITH_ASSIGN(auto database, storage::Database::open(path, memory_bytes / 2));
+  KITH_ASSIGN(auto database, storage::Database::open(path, memory_bytes / 5 * 2));
   std::unique_ptr<Replica> replica(
-      new Replica(std::move(database), partitions, memory_bytes / 2, remote));
+      new Replica(std::move(database), partitions, memory_bytes / 5 * 3, remote));
   const Revision at = replica->applied_.current();
   Stores stores;
   KITH_ASSIGN(const auto entries, replica->catalog(std::nullopt, Section::store, at));

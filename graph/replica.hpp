@@ -53,12 +53,15 @@ class Replica {
   [[nodiscard]] LocalReader reader(StoreNumber store, Revision at) const;
   [[nodiscard]] storage::Database& database() const { return *database_; }
 
-  /// A revision is applied by each partition that has a part in it, and then by `publish`, which
+  /// A revision is applied to each partition that has a part in it, and then by `publish`, which
   /// stores its catalog changes and shows it to readers.
-  [[nodiscard]] Partition partition(PartitionId id) const { return {id, *database_, *caches_}; }
+  Result<> apply(std::span<const PartitionId> partitions, Revision revision,
+                 std::span<const Changes> changes) const {
+    return apply_to_partitions(partitions, revision, changes, *database_, *caches_);
+  }
   Result<> publish(storage::Progress progress, std::span<const Changes> changes);
 
-  /// Call it between two revisions, after a partition was copied in.
+  /// For when a partition was copied in, before any revision is applied to it.
   void clear_caches();
 
  private:

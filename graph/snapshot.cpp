@@ -57,6 +57,10 @@ Result<> Snapshot::read_local(const std::vector<Query>& queries, std::size_t mos
   const Remote* remote = replica_->remote();
   const LocalReader local = replica_->reader(store_->number, revision_);
   for (std::size_t i = 0, bytes = 0; i < answers.size(); ++i) {
+    if (i % LocalReader::window == 0) {
+      local.prefetch(
+          std::span(queries).subspan(i, std::min(LocalReader::window, queries.size() - i)));
+    }
     const std::optional<PartitionId> home = home_of(queries[i], replica_->partitions());
     if (!home) continue;
     const auto is_remote = [&] { return remote != nullptr && remote->is_remote(*home); };

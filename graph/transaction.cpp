@@ -58,6 +58,7 @@ void Transaction::put(CatalogKey key, std::optional<std::string> value) {
 Write Transaction::finish() && {
   Changes changes = std::move(*overlay_).take();
   changes.store = view_.store().number;
+  changes.late = write_.changes.late;
   changes.derived = std::move(write_.changes.derived);
   changes.catalog = std::move(write_.changes.catalog);
   write_.changes = std::move(changes);

@@ -33,6 +33,8 @@ class Transaction {
   void put(CatalogKey key, std::optional<std::string> value);
   void put(DerivedChange change) { write_.changes.derived.push_back(std::move(change)); }
 
+  void mark_late() { write_.changes.late = true; }
+
   Write finish() &&;
 
  private:

@@ -4,7 +4,9 @@
 #include <span>
 
 #include "graph/backend.hpp"
-#include "ingest/message.hpp"
+#include "ingest/completion.hpp"
+#include "ingest/extraction.hpp"
+#include "project/deployment.hpp"
 #include "script/pool.hpp"
 
 namespace kith::ingest {
@@ -17,6 +19,14 @@ struct Ingested {
   /// Of the first messages: at least one, unless the first is patient and waits.
   std::vector<Outcome> outcomes;
   Revision revision{};
+};
+
+/// Messages with their events completed and extracted.
+struct Prepared {
+  /// Whose scripts those were; absent until they have run.
+  std::optional<project::Deployment> deployment{};
+  CompletedBatch completed{};
+  std::vector<Extracted> extracted{};
 };
 
 /// Applies change events to stores. Thread-safe.
@@ -34,7 +44,14 @@ class Ingester {
   [[nodiscard]] Task<Result<Ingested>> apply(const std::string& store_id,
                                              std::span<const Message> messages,
                                              const Companion& companion,
-                                             const std::stop_token& stop) const;
+                                             const std::stop_token& stop,
+                                             Prepared* prepared = nullptr) const;
+
+  /// Runs the scripts for a later `apply` of these very messages, which earlier ones need not have
+  /// had yet. It leaves to `apply` what depends on those, and every failure.
+  [[nodiscard]] Task<Prepared> prepare(const std::string& store_id,
+                                       std::span<const Message> messages,
+                                       const std::stop_token& stop) const;
 
   [[nodiscard]] const graph::Backend& backend() const { return backend_; }
   [[nodiscard]] script::Pool& scripts() const { return scripts_; }

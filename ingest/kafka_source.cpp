@@ -1,5 +1,6 @@
 #include "ingest/kafka_source.hpp"
 
+#include <future>
 #include <map>
 
 #include "base/log.hpp"
@@ -28,6 +29,26 @@ constexpr auto new_partitions_interval = 2s;
 constexpr auto hold_time = 20ms;
 constexpr auto patience = 30s;
 
+/// After a smaller batch, reading ahead would only make the records that come meanwhile wait
+/// longer.
+constexpr std::size_t busy_records = 200;
+/// With more records than this still to read, its changes are late.
+constexpr std::int64_t far_behind_records = 10 * Ingester::batch_events;
+
+/// Records, and as much work on them as can be done before those ahead of them are applied.
+struct Batch {
+  std::vector<kafka::Record> records;
+  std::vector<Message> messages{};
+  Prepared prepared{};
+
+  /// Whether one of its records could have to wait for another partition.
+  [[nodiscard]] bool may_wait() const {
+    return std::ranges::any_of(messages, [](const Message& message) {
+      return message.event() != nullptr && !message.event()->other_id.empty();
+    });
+  }
+};
+
 class Follower {
  public:
   Follower(const project::Deployment& deployment, const project::Source& source,
@@ -47,26 +68,25 @@ class Follower {
       Place place(position.topic, position.partition);
       positions_[std::move(place)] = std::move(position);
     }
-    // Some faults are reported only by a fetch.
-    const Clock::time_point proven = Clock::now() + metadata_time;
-    while (!stop_.stop_requested()) {
+    proven_ = Clock::now() + metadata_time;
+    // While a batch is being applied, another thread parses the next and runs its scripts.
+    for (std::future<Batch> ahead; !stop_.stop_requested();) {
       if (Clock::now() >= next_look_) KITH_TRY(add_new_partitions());
       KITH_TRY(resume_held());
-      auto records = consumer_.poll(Ingester::batch_events, Ingester::batch_bytes,
-                                    held_.empty() ? poll_time : hold_time);
-      if (!records) return fail(ErrorKind::unavailable, "{}", records.error().message);
-      const std::size_t lost_before = resumption_.lost().size();
-      std::erase_if(*records, [&](const auto& record) { return !resumption_.admits(record); });
-      if (resumption_.lost().size() > lost_before) {
-        for (const auto& [place, cause] : resumption_.lost())
-          consumer_.remove_partition(place.second, place.first);
+      Batch batch;
+      if (ahead.valid()) {
+        batch = ahead.get();
+      } else {
+        KITH_ASSIGN(auto records, poll(held_.empty() ? poll_time : hold_time, health));
+        batch = prepare(std::move(records));
       }
-      if (!resumption_.lost().empty()) {
-        health.failing(resumption_.lost().begin()->second);
-      } else if (Clock::now() >= proven) {
-        health.working();
+      // A partition that is held up is read again from its stored position. A failure comes again.
+      if (batch.records.size() >= busy_records && !batch.may_wait()) {
+        if (auto records = poll(0ms, health); records && !records->empty()) {
+          ahead = std::async(std::launch::async, &Follower::prepare, this, *std::move(records));
+        }
       }
-      KITH_TRY(apply_all(*std::move(records)));
+      KITH_TRY(apply_all(std::move(batch)));
     }
     return {};
   }
@@ -88,6 +108,25 @@ class Follower {
         since = Clock::now();
     }
   };
+
+  Result<std::vector<kafka::Record>> poll(std::chrono::milliseconds wait, ledger::Health& health) {
+    auto records = consumer_.poll(Ingester::batch_events, Ingester::batch_bytes, wait);
+    if (!records) return fail(ErrorKind::unavailable, "{}", records.error().message);
+    const std::size_t lost_before = resumption_.lost().size();
+    std::erase_if(*records, [&](const auto& record) { return !resumption_.admits(record); });
+    if (resumption_.lost().size() > lost_before) {
+      for (const auto& [place, cause] : resumption_.lost()) {
+        consumer_.remove_partition(place.second, place.first);
+        unread_.erase(place);
+      }
+    }
+    if (!resumption_.lost().empty()) {
+      health.failing(resumption_.lost().begin()->second);
+    } else if (Clock::now() >= proven_) {
+      health.working();
+    }
+    return records;
+  }
 
   [[nodiscard]] Result<std::vector<SourcePosition>> stored_positions() const {
     KITH_ASSIGN(const graph::Snapshot latest, deployment_.snapshot(ingester_.backend().replica));
@@ -172,13 +211,21 @@ class Follower {
     return message;
   }
 
-  Result<> apply_all(std::vector<kafka::Record> records) {
-    std::vector<Message> messages;
-    messages.reserve(records.size());
-    for (const kafka::Record& record : records) messages.push_back(read(record));
-    for (std::size_t done = 0; done < records.size();) {
-      KITH_ASSIGN(const std::size_t count,
-                  apply(std::span(records).subspan(done), std::span(messages).subspan(done)));
+  [[nodiscard]] Batch prepare(std::vector<kafka::Record> records) const {
+    Batch batch{std::move(records)};
+    batch.messages.reserve(batch.records.size());
+    for (const kafka::Record& record : batch.records) batch.messages.push_back(read(record));
+    if (!batch.messages.empty()) {
+      batch.prepared = block_on(ingester_.prepare(deployment_.store_id(), batch.messages, stop_));
+    }
+    return batch;
+  }
+
+  Result<> apply_all(Batch batch) {
+    auto& [records, messages, prepared] = batch;
+    for (std::size_t done = 0; done < records.size(); prepared = {}) {
+      KITH_ASSIGN(const std::size_t count, apply(std::span(records).subspan(done),
+                                                 std::span(messages).subspan(done), prepared));
       done += count;
       if (count > 0) continue;
       KITH_TRY(hold(records[done]));
@@ -197,16 +244,20 @@ class Follower {
 
   /// Returns how many of the records it has dealt with.
   Result<std::size_t> apply(std::span<const kafka::Record> records,
-                            std::span<const Message> messages) {
+                            std::span<const Message> messages, Prepared& prepared) {
     Positions moved;
     const Companion companion = [&](graph::Transaction& transaction,
                                     std::span<const Outcome> outcomes) {
       moved = positions_after(records, outcomes);
+      if (far_behind()) transaction.mark_late();
       return store_progress(transaction, records, outcomes, moved);
     };
-    KITH_ASSIGN(const Ingested ingested,
-                block_on(ingester_.apply(deployment_.store_id(), messages, companion, stop_)));
-    for (auto& [place, position] : moved) positions_[place] = std::move(position);
+    KITH_ASSIGN(const Ingested ingested, block_on(ingester_.apply(deployment_.store_id(), messages,
+                                                                  companion, stop_, &prepared)));
+    for (auto& [place, position] : moved) {
+      unread_[place] = std::max<std::int64_t>(position.end_offset - position.next_offset, 0);
+      positions_[place] = std::move(position);
+    }
 
     const auto rejected = [](const Outcome& outcome) { return !outcome.result; };
     if (const auto first = std::ranges::find_if(ingested.outcomes, rejected);
@@ -220,6 +271,13 @@ class Follower {
           first->result.error().message, std::ranges::count_if(ingested.outcomes, rejected));
     }
     return ingested.outcomes.size();
+  }
+
+  /// As of the last write, in the partitions that this node reads and has had records from.
+  [[nodiscard]] bool far_behind() const {
+    std::int64_t unread = 0;
+    for (const auto& [place, count] : unread_) unread += count;
+    return unread > far_behind_records;
   }
 
   [[nodiscard]] Positions positions_after(std::span<const kafka::Record> records,
@@ -283,7 +341,10 @@ class Follower {
   std::stop_token stop_;
   /// As stored.
   Positions positions_;
+  std::map<Place, std::int64_t> unread_;
   Resumption resumption_;
+  /// Some faults are reported only by a fetch, so it is not known to work before this.
+  Clock::time_point proven_;
   /// By topic, how many it has considered.
   std::map<std::string, std::int32_t> partitions_;
   Clock::time_point next_look_;

@@ -37,7 +37,8 @@ void SetOperator::add(std::size_t input, std::span<const NodeRef> objects,
     held_.insert(held_.end(), objects.begin(), objects.end());
   } else {
     for (const NodeRef object : objects) {
-      if (!seen_[subtracted].contains(object)) grant(object, found);
+      // The base comes by one link, and so has each object once.
+      if (!seen_[subtracted].contains(object) && !given_.contains(object)) found.push_back(object);
     }
   }
 }

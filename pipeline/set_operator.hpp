@@ -17,7 +17,7 @@ class SetOperator {
   /// Each appends to `found` what has become certain.
   void add(std::size_t input, std::span<const NodeRef> objects, std::vector<NodeRef>& found);
   void end(std::size_t input, std::vector<NodeRef>& found);
-  /// Finds an object whatever the inputs say.
+  /// Finds an object whatever the inputs say. It comes before any input.
   void grant(NodeRef object, std::vector<NodeRef>& found);
 
  private:

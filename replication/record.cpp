@@ -3,7 +3,10 @@
 namespace kith::replication {
 
 std::string encode(const Record& record) {
+  std::size_t size = 0;
+  for (const graph::Changes& changes : record.changes) size += changes.size_bytes();
   std::string bytes;
+  bytes.reserve(size + size / 8);
   put_varint(bytes, raw(record.revision));
   graph::encode(bytes, record.changes);
   return bytes;

@@ -133,6 +133,7 @@ void RecordBuilder::add(graph::Changes changes, Refs& refs) {
 
   graph::Changes& all = stores_[changes.store];
   all.store = changes.store;
+  all.late = changes.late;
   append(all.claims, changes.claims);
   append(all.documents, changes.documents);
   append(all.derived, changes.derived);

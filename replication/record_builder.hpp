@@ -15,7 +15,7 @@ class RecordBuilder {
   RecordBuilder(Revision revision, Instant now, Window& window, const graph::Replica& catalog)
       : revision_(revision), now_(now), window_(window), catalog_(catalog) {}
 
-  /// A write that fails leaves nothing behind.
+  /// A write that fails leaves nothing behind. All must be late, or none.
   Result<> admit(graph::Write write);
 
   /// Without changes if no write was admitted.

@@ -4,8 +4,6 @@
 #include <absl/time/time.h>
 
 #include <algorithm>
-#include <condition_variable>
-#include <mutex>
 
 namespace kith::sinks {
 
@@ -25,13 +23,6 @@ milliseconds retry_after(const std::string& header, std::chrono::system_clock::t
     wait = date - absl::FromChrono(now);
   }
   return std::clamp(absl::ToChronoMilliseconds(wait), milliseconds(0), longest_retry_after);
-}
-
-bool sleep_for(milliseconds time, const std::stop_token& stop) {
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
-  std::condition_variable_any().wait_for(lock, stop, time, [] { return false; });
-  return !stop.stop_requested();
 }
 
 }  // namespace kith::sinks

@@ -2,7 +2,6 @@
 
 #include <chrono>
 #include <random>
-#include <stop_token>
 #include <string>
 
 namespace kith::sinks {
@@ -29,8 +28,5 @@ inline constexpr std::chrono::milliseconds longest_retry_after = std::chrono::mi
 /// Reads a `Retry-After` header: seconds or a date. Anything else is no wait.
 [[nodiscard]] std::chrono::milliseconds retry_after(const std::string& header,
                                                     std::chrono::system_clock::time_point now);
-
-/// False if `stop` ended it.
-bool sleep_for(std::chrono::milliseconds time, const std::stop_token& stop);
 
 }  // namespace kith::sinks

@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include "base/log.hpp"
+#include "base/pause.hpp"
 #include "base/run_loop.hpp"
 #include "base/text.hpp"
 #include "sinks/agenda.hpp"
@@ -85,7 +86,7 @@ class Feeder {
     auto opened = job_.open();
     if (!opened) {
       report(opened.error().message);
-      sleep_for(backoff_.next(), job_.stop);
+      pause(backoff_.next(), job_.stop);
       return {};
     }
     destination_ = *std::move(opened);
@@ -135,7 +136,7 @@ class Feeder {
       report(obstacle->cause);
     }
     if (obstacle->kind == Kind::held) destination_.reset();
-    sleep_for(std::max(backoff_.next(), outcome.wait), job_.stop);
+    pause(std::max(backoff_.next(), outcome.wait), job_.stop);
     if (!destination_) return {};
     KITH_TRY(job_.catch_up());
     return keeper_.still_owns();
@@ -223,7 +224,7 @@ class Feeder {
     std::stop_source wake;
     const std::stop_callback on_stop(job_.stop, [&] { wake.request_stop(); });
     const std::jthread alarm([&](const std::stop_token& woken) {
-      sleep_for(std::chrono::ceil<std::chrono::milliseconds>(list_at_ - Clock::now()), woken);
+      pause(std::chrono::ceil<std::chrono::milliseconds>(list_at_ - Clock::now()), woken);
       wake.request_stop();
     });
     std::ignore = block_on(views.reach(next(snapshot.revision()), wake.get_token()));

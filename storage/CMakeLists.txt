@@ -4,6 +4,7 @@ pkg_check_modules(compressors REQUIRED IMPORTED_TARGET liblz4 libzstd snappy zli
 find_package(BZip2 REQUIRED)
 
 kith_library(storage
-  SOURCES data_folder.cpp database.cpp database_options.cpp keys.cpp range_export.cpp versions.cpp
+  SOURCES data_folder.cpp database.cpp database_options.cpp keys.cpp litter.cpp range_export.cpp
+          versions.cpp
   PUBLIC kith_base
   PRIVATE "${KITH_ROCKSDB}" PkgConfig::compressors BZip2::BZip2)

@@ -10,6 +10,7 @@
 #include "base/raise.hpp"
 #include "storage/database_options.hpp"
 #include "storage/keys.hpp"
+#include "storage/litter.hpp"
 #include "storage/range_export.hpp"
 #include "storage/versions.hpp"
 
@@ -79,8 +80,16 @@ class Expiry final : public rocksdb::CompactionFilter {
 
 }  // namespace
 
+void Batch::keep(std::string_view key, std::string_view former, Revision since, Revision until) {
+  std::string stored;
+  stored.reserve(sizeof since + former.size());
+  put_varint(stored, raw(since));
+  changes_.push_back({history_key(key, until), std::move(stored.append(former)), Kind::history});
+}
+
 struct Database::State {
   Expiry expiry;
+  Litter litter;
   std::unique_ptr<rocksdb::DB> db;
   std::unique_ptr<rocksdb::ColumnFamilyHandle> current;
   std::unique_ptr<rocksdb::ColumnFamilyHandle> history;
@@ -144,19 +153,25 @@ Result<std::unique_ptr<Database>> Database::open(const std::filesystem::path& pa
 }
 
 Result<std::optional<std::string>> Database::get(std::string_view key, Revision at) const {
-  std::optional<std::string> value;
+  KITH_ASSIGN(std::optional<Dated> found, get_dated(key, at));
+  if (!found) return std::nullopt;
+  return std::move(found->value);
+}
+
+Result<std::optional<Dated>> Database::get_dated(std::string_view key, Revision at) const {
+  std::optional<Dated> value;
   rocksdb::PinnableSlice stored;
   const rocksdb::Status status = state_->db->Get({}, state_->current.get(), key, &stored);
   if (!status.IsNotFound()) {
     KITH_TRY(check(status));
     const Version version = parse_version(stored.ToStringView());
-    if (version.since <= at) value.emplace(version.value);
+    if (version.since <= at) value = Dated{std::string(version.value), version.since};
   }
   if (!value && at < state_->begun) {
     const Range versions = Range::under(key);
     const HistoryCursor old(*state_->db, *state_->history, versions, at);
     KITH_TRY(old.status());
-    if (old.valid()) value.emplace(old.version().value);
+    if (old.valid()) value = Dated{std::string(old.version().value), old.version().since};
   }
   KITH_TRY(state_->require_retained(at));
   return value;
@@ -164,12 +179,13 @@ Result<std::optional<std::string>> Database::get(std::string_view key, Revision 
 
 Result<> Database::scan(std::string_view prefix, std::string_view from, Revision at,
                         Visitor visit) const {
-  return scan_dated(Range::under(prefix, from), at, [&](std::string_view key, std::string_view value, Revision) {
-    return visit(key, value);
-  });
+  return scan_dated(
+      Range::under(prefix, from), at,
+      [&](std::string_view key, std::string_view value, Revision) { return visit(key, value); });
 }
 
 Result<> Database::scan_dated(const Range& range, Revision at, DatedVisitor visit) const {
+  const Litter::Watch watch(state_->litter, range);
   // In this order, a value that moves to history meanwhile is seen twice rather than not at all.
   const RangeCursor current(*state_->db, *state_->current, range);
   std::optional<HistoryCursor> old;
@@ -221,7 +237,7 @@ Result<> Database::store(const Batch& batch, Revision revision, std::string_view
       KITH_ASSIGN(const bool differs, state_->keep_replaced(change, revision, writes));
       if (!differs) continue;
     }
-    if (change.kind == Batch::Kind::journal) {
+    if (change.kind == Batch::Kind::history) {
       KITH_TRY(check(writes.Put(state_->history.get(), change.key, *change.value)));
     } else if (change.value) {
       stored.clear();
@@ -274,6 +290,24 @@ Result<> Database::flush() {
   rocksdb::FlushOptions options;
   options.allow_write_stall = true;
   return check(state_->db->Flush(options, {state_->current.get(), state_->history.get()}));
+}
+
+Result<> Database::tidy(const std::stop_token& stop) {
+  return state_->litter.clear([&](const Range& range) -> Result<> {
+    KITH_TRY(flush());
+    std::atomic<bool> cancelled = false;
+    const std::stop_callback on_stop(stop, [&] { cancelled = true; });
+    rocksdb::CompactRangeOptions options;
+    options.exclusive_manual_compaction = false;
+    options.allow_write_stall = true;
+    options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
+    options.canceled = &cancelled;
+    const rocksdb::Slice first = range.first;
+    const rocksdb::Slice end = range.end;
+    const rocksdb::Status status = state_->db->CompactRange(options, state_->current.get(), &first,
+                                                            end.empty() ? nullptr : &end);
+    return cancelled ? Result<>() : check(status);
+  });
 }
 
 std::unique_ptr<Export> Database::start_export(const Range& range) const {

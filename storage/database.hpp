@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -33,6 +34,12 @@ struct Horizon {
   Revision journal{};
 };
 
+/// A key's value, and the revision that wrote it.
+struct Dated {
+  std::string value;
+  Revision since{};
+};
+
 /// Changes that are stored together, at one revision. The last change to a key counts.
 class Batch {
  public:
@@ -46,13 +53,16 @@ class Batch {
     changes_.push_back({std::move(key), std::move(value), Kind::plain});
   }
 
+  /// With the call above, this does what `put` does, for a writer that knows the former value.
+  void keep(std::string_view key, std::string_view former, Revision since, Revision until);
+
   void put_journal(std::string key, std::string value) {
-    changes_.push_back({std::move(key), std::move(value), Kind::journal});
+    changes_.push_back({std::move(key), std::move(value), Kind::history});
   }
 
  private:
   friend class Database;
-  enum class Kind : std::uint8_t { versioned, plain, journal };
+  enum class Kind : std::uint8_t { versioned, plain, history };
   struct Change {
     std::string key;
     std::optional<std::string> value;
@@ -81,6 +91,7 @@ class Database {
   ~Database();
 
   [[nodiscard]] Result<std::optional<std::string>> get(std::string_view key, Revision at) const;
+  [[nodiscard]] Result<std::optional<Dated>> get_dated(std::string_view key, Revision at) const;
 
   /// Visits in order the keys that start with `prefix` and are not less than `from`.
   Result<> scan(std::string_view prefix, std::string_view from, Revision at, Visitor visit) const;
@@ -100,6 +111,10 @@ class Database {
 
   /// Makes all that was written survive a crash.
   Result<> flush();
+
+  /// Scans step over erased keys until those are compacted. This compacts the range where that has
+  /// cost most, once it has cost as much as compacting last did. It can take long.
+  Result<> tidy(const std::stop_token& stop);
 
   /// Nothing may write to the range during this call, nor read it while it is imported or erased.
   [[nodiscard]] std::unique_ptr<Export> start_export(const Range& range) const;

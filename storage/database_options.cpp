@@ -32,7 +32,7 @@ rocksdb::DBOptions database_options() {
 std::vector<rocksdb::ColumnFamilyDescriptor> column_families(
     std::size_t memory_bytes, const rocksdb::CompactionFilter& expiry) {
   // Each family has two write buffers; the block cache takes the rest.
-  const std::size_t buffer_bytes = std::min(memory_bytes / 10, 64 * limits::mib);
+  const std::size_t buffer_bytes = std::min(memory_bytes / 8, 64 * limits::mib);
 
   rocksdb::BlockBasedTableOptions table;
   // A file's index or filter that does not fit in one shard is read again for every lookup.
@@ -46,6 +46,9 @@ std::vector<rocksdb::ColumnFamilyDescriptor> column_families(
 
   rocksdb::ColumnFamilyOptions history;
   history.write_buffer_size = buffer_bytes;
+  // Most kinds of key are written in order, each where the last of its kind went.
+  history.memtable_insert_with_hint_prefix_extractor.reset(
+      rocksdb::NewFixedPrefixTransform(Keys::kind_key_bytes));
   history.compression = rocksdb::kLZ4Compression;
   history.level_compaction_dynamic_level_bytes = true;
   history.target_file_size_base = buffer_bytes / 2;

@@ -6,7 +6,7 @@ namespace kith::storage {
 namespace {
 
 constexpr char catalog_partition = '\xff';
-constexpr std::size_t start_bytes = 6;
+constexpr std::size_t start_bytes = Keys::kind_key_bytes;
 /// Holds an edge's key, and the revision that a history key adds.
 constexpr std::size_t usual_key_bytes = 47;
 

@@ -15,7 +15,7 @@
 ///     partition(1) store(4) 'i' type(2) counter(5) neighbour claim  -> payload, at the target
 ///     partition(1) store(4) 'v' type(2) counter(5) view(2)          -> derived document
 ///     partition(1) store(4) 'f' view(2) lane(1) revision(8) ref(8)  -> nothing
-///     partition(1) store(4) 'j' revision(8)                         -> changes
+///     partition(1) store(4) 'j' revision(8)                         -> lateness, changes
 ///     partition(1) store(4) 'c' revision(8) place(4)                -> part of the change log
 ///     255 section(1) store(4) name 0                                -> catalog entry
 ///
@@ -75,6 +75,8 @@ struct ChangeKey {
 /// Makes the keys of one store, and prefixes of them.
 class Keys {
  public:
+  /// What all keys of one kind in one partition and store start with.
+  static constexpr std::size_t kind_key_bytes = 6;
   /// What all keys of one kind for one node start with.
   static constexpr std::size_t node_key_bytes = 13;
 

@@ -44,7 +44,8 @@ class RangeCursor {
 /// Iterates over the values that were current at a revision and have ended since.
 class HistoryCursor {
  public:
-  HistoryCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& history, const Range& range, Revision at);
+  HistoryCursor(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& history, const Range& range,
+                Revision at);
 
   [[nodiscard]] bool valid() const { return cursor_->Valid(); }
   [[nodiscard]] std::string_view key() const;

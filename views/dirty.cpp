@@ -138,11 +138,18 @@ class Marker {
   Marks dirty_;
 };
 
+void append(graph::Journal& all, const graph::Journal& more) {
+  all.documents.insert(all.documents.end(), more.documents.begin(), more.documents.end());
+  all.edges.insert(all.edges.end(), more.edges.begin(), more.edges.end());
+}
+
 }  // namespace
 
 Task<Result<Dirty>> find_dirty(const graph::Snapshot& snapshot, Revision since,
                                const project::View& view, const std::stop_token& stop) {
   Marker marker(snapshot, view, stop);
+  Marker late_marker(snapshot, view, stop);
+  bool any_late_change = false;
   std::vector<graph::JournalQuery> unread;
   unread.reserve(snapshot.partitions());
   for (std::size_t id = 0; id < snapshot.partitions(); ++id) {
@@ -152,16 +159,24 @@ Task<Result<Dirty>> find_dirty(const graph::Snapshot& snapshot, Revision since,
     KITH_CO_TRY(still_wanted(stop));
     KITH_CO_ASSIGN(const auto pages, co_await snapshot.read(unread));
     graph::Journal changes;
+    graph::Journal late;
     for (std::size_t i = 0; i < pages.size(); ++i) {
-      const auto& [documents, edges] = pages[i].journal;
-      changes.documents.insert(changes.documents.end(), documents.begin(), documents.end());
-      changes.edges.insert(changes.edges.end(), edges.begin(), edges.end());
+      append(changes, pages[i].journal);
+      append(late, pages[i].late);
       unread[i].after = pages[i].through;
     }
     std::erase_if(unread, [&](const auto& query) { return query.after >= snapshot.revision(); });
     KITH_CO_TRY(co_await marker.mark(changes));
+    if (late.size() == 0) continue;
+    any_late_change = true;
+    KITH_CO_TRY(co_await late_marker.mark(late));
   }
-  co_return marker.dirty();
+  Dirty dirty = marker.dirty();
+  Dirty late = late_marker.dirty();
+  dirty.late = std::move(late.prompt);
+  dirty.late.insert(dirty.late.end(), late.bulk.begin(), late.bulk.end());
+  dirty.any_late_change = any_late_change;
+  co_return dirty;
 }
 
 }  // namespace kith::views

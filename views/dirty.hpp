@@ -8,13 +8,16 @@
 
 namespace kith::views {
 
-/// Each is in order, and no node is in both.
+/// The first two are in order, and no node is in both.
 struct Dirty {
   /// A change with more dependants than this has them in `bulk`.
   static constexpr std::size_t prompt_dependants = 256;
 
   std::vector<NodeRef> prompt{};
   std::vector<NodeRef> bulk{};
+  /// Because of late changes.
+  std::vector<NodeRef> late{};
+  bool any_late_change = false;
 };
 
 /// The view's nodes whose derived documents the changes after `since`, up to the snapshot's

@@ -5,6 +5,7 @@
 #include "base/instant.hpp"
 #include "base/limits.hpp"
 #include "base/log.hpp"
+#include "base/pause.hpp"
 #include "base/text.hpp"
 #include "graph/node_scan.hpp"
 #include "ledger/dead_letters.hpp"
@@ -12,11 +13,16 @@
 #include "views/backlog.hpp"
 #include "views/derive.hpp"
 #include "views/dirty.hpp"
+#include "views/patience.hpp"
 #include "views/view_state.hpp"
 
 namespace kith::views {
 namespace {
 
+using Clock = std::chrono::steady_clock;
+
+/// Between looks for a change, while all that waits is put off.
+constexpr std::chrono::milliseconds look_time{10};
 /// A task smaller than this costs more to hand over than it gains.
 constexpr std::size_t least_task_roots = 64;
 /// A write takes no further document once it is this long.
@@ -26,7 +32,11 @@ class Maintainer {
  public:
   Maintainer(const project::Deployment& deployment, const project::View& view,
              const Workshop& workshop, std::stop_token stop)
-      : deployment_(deployment), view_(view), workshop_(workshop), stop_(std::move(stop)) {}
+      : deployment_(deployment),
+        view_(view),
+        workshop_(workshop),
+        stop_(std::move(stop)),
+        patience_(workshop.patience) {}
 
   Task<Result<>> run() {
     KITH_CO_ASSIGN(const graph::Snapshot start, co_await load_state());
@@ -42,8 +52,11 @@ class Maintainer {
     while (true) {
       KITH_CO_TRY(still_wanted(stop_));
       KITH_CO_TRY(co_await round());
-      if (roots_.empty() && waiting() == 0 && rebuild_.done()) {
-        KITH_CO_TRY(co_await changed.reach(next(marked_), stop_));
+      if (late_.size() == 0) patience_.on_done();
+      if (!roots_.empty() || waiting() > late_.size() || !rebuild_.done()) continue;
+      if (late_.size() == 0) KITH_CO_TRY(co_await changed.reach(next(marked_), stop_));
+      while (changed.current() <= marked_ && patience_.waits(Clock::now()) &&
+             pause(look_time, stop_)) {
       }
     }
   }
@@ -71,6 +84,8 @@ class Maintainer {
       KITH_CO_ASSIGN(Dirty dirty, co_await find_dirty(now, marked_, view_, stop_));
       prompt_.add(marked_, std::move(dirty.prompt));
       bulk_.add(marked_, std::move(dirty.bulk));
+      late_.add(marked_, std::move(dirty.late));
+      if (dirty.any_late_change) patience_.on_late_change(Clock::now());
     }
     marked_ = now.revision();
 
@@ -87,12 +102,13 @@ class Maintainer {
     co_return co_await commit_in_parts(derived.changes, derived.mended, state);
   }
 
-  [[nodiscard]] std::size_t waiting() const { return prompt_.size() + bulk_.size(); }
+  [[nodiscard]] std::size_t waiting() const { return prompt_.size() + bulk_.size() + late_.size(); }
 
   [[nodiscard]] ViewState progress() const {
     ViewState state{stored_.installed,
-                    std::min(prompt_.clean_through().value_or(marked_),
-                             bulk_.clean_through().value_or(marked_)),
+                    std::min({prompt_.clean_through().value_or(marked_),
+                              bulk_.clean_through().value_or(marked_),
+                              late_.clean_through().value_or(marked_)}),
                     !rebuild_.done(),
                     rebuild_.done() ? 0 : rebuild_total_,
                     rebuild_.place(),
@@ -105,11 +121,14 @@ class Maintainer {
   /// Each kind of work gets a share of a round, and what the others leave.
   void choose_roots() {
     const std::size_t size = all_tasks() * workshop_.task_roots;
-    const bool others = bulk_.size() > 0 || !rebuild_.done();
+    const bool takes_late = late_.size() > 0 && !patience_.waits(Clock::now());
+    const bool others = bulk_.size() > 0 || takes_late || !rebuild_.done();
     prompt_.fill(roots_, others ? size - size / 4 : size);
     prompt_roots_ = roots_;
     std::ranges::sort(prompt_roots_);
-    bulk_.fill(roots_, rebuild_.done() ? size : (size + roots_.size()) / 2);
+    const auto share = [&](bool last) { return last ? size : (size + roots_.size()) / 2; };
+    bulk_.fill(roots_, share(!takes_late && rebuild_.done()));
+    if (takes_late) late_.fill(roots_, share(rebuild_.done()));
     rebuild_.fill(roots_, size);
     std::ranges::sort(roots_);
     roots_.erase(std::unique(roots_.begin(), roots_.end()), roots_.end());
@@ -214,9 +233,12 @@ class Maintainer {
   Revision marked_{};
   Backlog prompt_;
   Backlog bulk_;
+  Backlog late_;
+  Patience patience_;
   graph::NodeScan rebuild_;
   std::uint64_t rebuild_total_ = 0;
-  /// Taken from those three, and not derived yet. The stored progress waits for them.
+  /// Taken from the backlogs or the rebuild, and not derived yet. The stored progress waits for
+  /// them.
   std::vector<NodeRef> roots_;
   /// Those that came from `prompt_`, in order.
   std::vector<NodeRef> prompt_roots_;

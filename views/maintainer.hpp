@@ -20,11 +20,13 @@ struct Workshop {
   std::size_t tasks = 2;
   std::size_t task_roots = 1024;
   std::vector<Helper> helpers{};
+  /// How long late changes may be put off while more of them keep coming.
+  std::chrono::milliseconds patience{};
 };
 
 /// Keeps one view current, from its stored state, until `stop` or a failure; it can be called again
 /// after either. In rounds, it marks what the journal makes dirty, has walk tasks derive some of
-/// that, and writes what changed together with the view's progress.
+/// that, and writes what changed together with the view's progress. It blocks its thread.
 Task<Result<>> maintain(const project::Deployment& deployment, const project::View& view,
                         const Workshop& workshop, const std::stop_token& stop);
 

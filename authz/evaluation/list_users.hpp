@@ -18,9 +18,9 @@ struct UserList {
 
 /// Those of the subject's type and relation that have the question's relation on its object.
 ///
-/// Whoever no intersection or exclusion could keep out is listed at once. The others are decided together, and
-/// users who are named in the same places count as one. As in OpenFGA, it fails on any condition on
-/// the way that cannot be evaluated.
+/// Whoever no intersection or exclusion could keep out is listed at once. The others are decided
+/// together, and users who are named in the same places count as one. As in OpenFGA, it fails on
+/// any condition on the way that cannot be evaluated.
 Task<Result<UserList>> list_users(const Question& question, const std::stop_token& stop);
 
 }  // namespace kith::authz

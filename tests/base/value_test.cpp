@@ -43,6 +43,23 @@ TEST(Json, AndMessagePackShareOneDepthLimit) {
 
 TEST(Json, StrayBytesNeverBreakTheOutput) { EXPECT_EQ(to_json("a\xff"), "\"a\uFFFD\""); }
 
+TEST(Json, EachCharacterIsEscapedWhereverItStands) {
+  const std::vector<std::pair<std::string, std::string>> escapes{
+      {"\"", "\\\""}, {"\\", "\\\\"}, {"\n", "\\n"}, {"\x1f", "\\u001f"},
+      {" ", " "},     {"é", "é"},     {"", ""},      {"\xff", "\uFFFD"}};
+  for (const auto& [plain, escaped] : escapes) {
+    for (std::size_t place = 0; place < 40; ++place) {
+      const std::string before(place / 2, 'a');
+      const std::string after(place % 2 * 9, 'z');
+      const std::array<std::string, 3> texts{"x", fmt::format("{}{}{}", before, plain, after), "y"};
+      EXPECT_EQ(to_json(texts[1]), fmt::format("\"{}{}{}\"", before, escaped, after));
+      std::string all = "!";
+      append_json_wrapped(all, texts, "<", ">");
+      EXPECT_EQ(all, fmt::format("!<x><{}{}{}><y>", before, escaped, after));
+    }
+  }
+}
+
 TEST(MessagePack, RefusesEveryTruncation) {
   const std::string bytes = to_msgpack(json(R"({"a":[1,"two",3.5]})"));
   for (std::size_t size = 0; size < bytes.size(); ++size) {

@@ -222,6 +222,28 @@ def test_kills_in_mid_stream_lose_nothing_and_apply_nothing_twice(streams, broke
         newest[record.key] = (file_age, folder_age)
 
 
+@pytest.mark.parametrize("patience", ["0", "1h"])
+def test_views_end_the_same_whether_or_not_they_wait_for_a_backlog(
+    broker, start_server, topic, patience
+):
+    events, files = 60_000, 700
+    server = start_server("--kafka", broker.address, "--view-patience", patience)
+    streams = Streams(broker, server, topic)
+    streams.create_topics()
+    streams.send(
+        event("folder:0", name="early"),
+        *(event(f"file:{n % files}", n=n, folder=str(n % 2)) for n in range(events)),
+        event("folder:1", name="late"),
+    )
+    streams.apply()
+
+    def seen():
+        return {doc["n"]: doc["path"] for doc in broker.latest(streams.sink).values()}
+
+    eventually_equal(seen, {n: ("early", "late")[n % 2] for n in range(events - files, events)})
+    assert streams.count("applied") == events + 2
+
+
 def test_a_source_that_is_removed_and_added_again_reads_from_the_start(streams):
     streams.create_topics()
     streams.apply()

@@ -323,6 +323,20 @@ TEST_F(Graph, ADerivedDocumentMayBelongToANewNode) {
   EXPECT_EQ(read_one(now(), DerivedQuery{view, ref_of(now(), "a:new")}).json, "1");
 }
 
+TEST_F(Graph, ADocumentThatACrashLeftStoredEarlyReplacesTheCachedOne) {
+  const NodeRef node = neighbours_in_partition(1)[0];
+  const Snapshot before = now();
+  const std::vector<Changes> changes{{.store = before.store().number, .documents = {{node, {2}}}}};
+  const Revision revision = next(before.revision());
+  must(rig.replica->apply(partitions_of(changes), revision, changes));
+  rig.replica->clear_caches();
+  EXPECT_EQ(read_one(before, DocumentQuery{node}).version, 1U);
+  must(rig.replica->apply(partitions_of(changes), revision, changes));
+  must(rig.replica->publish({revision}, changes));
+  EXPECT_EQ(read_one(now(), DocumentQuery{node}).version, 2U);
+  EXPECT_EQ(read_one(before, DocumentQuery{node}).version, 1U);
+}
+
 TEST_F(Graph, APartitionCanApplyARevisionTwice) {
   const std::vector<NodeRef> nodes = neighbours_in_partition(2);
   const Claim claim{{nodes[0], view, nodes[1]}};
@@ -333,7 +347,7 @@ TEST_F(Graph, APartitionCanApplyARevisionTwice) {
                                       .documents = {{nodes[0], {2}}},
                                       .derived = {{view, nodes[0], {"1"}}}}};
   const Revision revision = next(before.revision());
-  for (int i = 0; i < 2; ++i) must(rig.replica->partition({}).apply(revision, changes));
+  for (int i = 0; i < 2; ++i) must(rig.replica->apply(partitions_of(changes), revision, changes));
   must(rig.replica->publish({revision}, changes));
   EXPECT_EQ(read_one(before, StepQuery{nodes[0], Direction::out}).size(), 1U);
   EXPECT_EQ(read_one(before, DocumentQuery{nodes[0]}).version, 1U);

@@ -29,7 +29,7 @@ class SequencerTest : public testing::Test {
 
   const Outcome& submit(Transaction transaction) {
     Outcome& outcome = outcomes.emplace_back();
-    sequencer.submit(std::move(transaction).finish(), [&outcome](Result<Revision> result) {
+    sequencer.commit(std::move(transaction).finish(), [&outcome](Result<Revision> result) {
       EXPECT_FALSE(outcome);
       outcome = std::move(result);
     });
@@ -38,10 +38,7 @@ class SequencerTest : public testing::Test {
 
   Result<Revision> apply(std::string_view bytes) {
     const auto to_partitions = [&](const auto& partitions, const auto& record) -> Result<> {
-      for (const PartitionId id : partitions) {
-        KITH_TRY(rig.replica->partition(id).apply(record->revision, record->changes));
-      }
-      return {};
+      return rig.replica->apply(partitions, record->revision, record->changes);
     };
     return apply_record(*rig.replica, to_partitions, Offset{applied}, bytes);
   }
@@ -97,6 +94,26 @@ TEST_F(SequencerTest, WritesThatWaitShareARecordAndAreAnsweredOnceItIsApplied) {
   EXPECT_EQ(must(outcomes[1].value()), now().revision());
   EXPECT_EQ(must(outcomes[2].value()), now().revision());
   EXPECT_EQ(log.records.size(), 2U);
+}
+
+TEST_F(SequencerTest, LateWritesShareRecordsOnlyWithEachOther) {
+  const Revision before = now().revision();
+  for (const bool late : {false, true, false, true, false}) {
+    Transaction transaction = count(fmt::format("a:{}", outcomes.size()));
+    if (late) transaction.mark_late();
+    submit(std::move(transaction));
+  }
+  apply_all();
+  std::vector<std::uint64_t> records;
+  for (const Outcome& each : outcomes) records.push_back(raw(must(each.value())) - raw(before));
+  EXPECT_THAT(records, testing::ElementsAre(1, 2, 3, 2, 3));
+
+  std::set<std::string> late;
+  for (std::uint8_t id = 0; id < GraphRig::partitions; ++id) {
+    const auto page = read_one(now(), graph::JournalQuery{PartitionId{id}, before});
+    for (const NodeRef node : page.late.documents) late.insert(text_of(now(), node));
+  }
+  EXPECT_THAT(late, testing::ElementsAre("a:1", "a:3"));
 }
 
 TEST_F(SequencerTest, AnAbsenceThatWasReadConflictsOnceTheReplicaShowsWhy) {

@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+#include <rocksdb/perf_context.h>
 
 #include <fstream>
 #include <map>
@@ -137,6 +138,30 @@ TEST_F(DatabaseTest, CallsDurableOnlyWhatIsOnDisk) {
   reopen();
   commit(2, "k", "two");
   EXPECT_EQ(must(database->advance({})).next_offset, 1U);
+}
+
+TEST_F(DatabaseTest, TidyingRemovesErasedKeysOnlyOnceScansHaveLostTimeOnThem) {
+  // Too few to fill a write buffer, or for RocksDB to compact them unasked.
+  constexpr std::uint64_t erased = 1000;
+  for (const std::uint64_t revision : {1U, 2U}) {
+    Batch batch;
+    for (std::uint64_t i = 0; i < erased; ++i) {
+      batch.put(fmt::format("k{:05}", i), revision == 1 ? std::optional("") : std::nullopt);
+    }
+    must(database->finish(batch, {Revision{revision}, revision}));
+  }
+  commit(3, "kept", "yes");
+  const auto steps_of_a_scan = [&] {
+    rocksdb::get_perf_context()->Reset();
+    EXPECT_EQ(scan("k", "k", 3), (Contents{{"kept", "yes"}}));
+    return rocksdb::get_perf_context()->internal_delete_skipped_count;
+  };
+  EXPECT_EQ(steps_of_a_scan(), erased);
+  must(database->tidy({}));
+  for (int i = 0; i < 60; ++i) ASSERT_EQ(steps_of_a_scan(), erased);
+  must(database->tidy({}));
+  EXPECT_EQ(steps_of_a_scan(), 0U);
+  EXPECT_EQ(scan("k", "k", 1).size(), erased);
 }
 
 NodeRef random_ref(Dice& dice) {

@@ -25,7 +25,7 @@ struct RigSettings {
 /// Leaves room for a few lists in each shard of the caches.
 inline constexpr std::size_t tiny_memory_bytes = 64 * limits::kib;
 
-/// A replica with the real sequencer and partition actors, and a log in memory.
+/// A replica with the real sequencer, the partition actors, and a log in memory.
 class GraphRig {
  public:
   static constexpr std::size_t partitions = 4;

@@ -53,7 +53,7 @@ class Watchdog {
  private:
   std::stop_source hung_;
   std::jthread thread_{[this](const std::stop_token& done) {
-    if (cluster::pause(patience, done)) hung_.request_stop();
+    if (pause(patience, done)) hung_.request_stop();
   }};
 };
 

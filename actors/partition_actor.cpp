@@ -1,10 +1,9 @@
-#include "actors/write_actors.hpp"
+#include "actors/partition_actor.hpp"
 
 #include <future>
 
 #include "actors/interfaces.hpp"
 #include "base/limits.hpp"
-#include "replication/sequencer.hpp"
 
 namespace kith::actors {
 namespace {
@@ -15,24 +14,9 @@ constexpr std::size_t large_record_bytes = 16 * limits::kib;
 PartitionActor::behavior_type partition_actor(PartitionActor::pointer self,
                                               const graph::Replica* replica, PartitionId id) {
   fail_loudly(*self);
-  return {[partition = replica->partition(id)](Apply& apply) mutable {
-    apply.done(partition.apply(apply.record->revision, apply.record->changes));
+  return {[replica, id](Apply& apply) {
+    apply.done(replica->apply({&id, 1}, apply.record->revision, apply.record->changes));
   }};
-}
-
-SequencerActor::behavior_type sequencer_actor(SequencerActor::pointer self, replication::Log* log,
-                                              const graph::Replica* replica) {
-  fail_loudly(*self);
-  const auto sequencer = std::make_shared<replication::Sequencer>(*log, *replica);
-  return {
-      [sequencer](Submit& submit) {
-        sequencer->submit(std::move(submit.write), std::move(submit.done));
-      },
-      [sequencer](Applied& applied) {
-        if (applied.revision) return sequencer->on_applied(*applied.revision);
-        sequencer->on_failure(applied.revision.error());
-      },
-  };
 }
 
 /// Joins the partitions' outcomes, and wakes the waiting thread once.
@@ -74,9 +58,7 @@ Result<> Partitions::apply(const std::vector<PartitionId>& partitions,
   std::size_t bytes = 0;
   for (const graph::Changes& changes : record->changes) bytes += changes.size_bytes();
   if (bytes < large_record_bytes) {
-    for (const PartitionId id : partitions)
-      KITH_TRY(actors_->replica.partition(id).apply(record->revision, record->changes));
-    return {};
+    return actors_->replica.apply(partitions, record->revision, record->changes);
   }
   const auto join = std::make_shared<Join>(partitions.size());
   std::future<Result<>> outcome = join->done.get_future();
@@ -85,23 +67,6 @@ Result<> Partitions::apply(const std::vector<PartitionId>& partitions,
                    Apply{record, [join](Result<> result) { join->add(std::move(result)); }});
   }
   return outcome.get();
-}
-
-struct Sequencer::Actor {
-  SequencerActor handle;
-};
-
-Sequencer::Sequencer(Runtime& runtime, replication::Log& log, const graph::Replica& replica)
-    : actor_(std::make_unique<Actor>(runtime.system().spawn(sequencer_actor, &log, &replica))) {}
-
-Sequencer::~Sequencer() = default;
-
-void Sequencer::commit(graph::Write write, Callback<Result<Revision>> done) {
-  caf::anon_send(actor_->handle, Submit{std::move(write), std::move(done)});
-}
-
-void Sequencer::on_applied(Result<Revision> revision) {
-  caf::anon_send(actor_->handle, Applied{std::move(revision)});
 }
 
 }  // namespace kith::actors
