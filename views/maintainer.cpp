@@ -128,7 +128,10 @@ class Maintainer {
     std::ranges::sort(prompt_roots_);
     const auto share = [&](bool last) { return last ? size : (size + roots_.size()) / 2; };
     bulk_.fill(roots_, share(!takes_late && rebuild_.done()));
-    if (takes_late) late_.fill(roots_, share(rebuild_.done()));
+    if (takes_late) {
+      late_.fill(roots_, share(rebuild_.done()));
+      patience_.on_round(Clock::now());
+    }
     rebuild_.fill(roots_, size);
     std::ranges::sort(roots_);
     roots_.erase(std::unique(roots_.begin(), roots_.end()), roots_.end());

@@ -21,12 +21,24 @@ TEST(Patience, RunsOutThoughLateChangesGoOnAndReturnsOnceTheWorkIsDone) {
   Patience patience(30s);
   patience.on_late_change(start);
   patience.on_late_change(start + 30s - 1ms);
+  patience.on_round(start + 30s - 1ms);
   EXPECT_TRUE(patience.waits(start + 30s - 1ms));
   patience.on_late_change(start + 30s);
   EXPECT_FALSE(patience.waits(start + 30s));
   patience.on_done();
   patience.on_late_change(start + 31s);
   EXPECT_TRUE(patience.waits(start + 31s));
+}
+
+TEST(Patience, LetsARoundThroughNowAndThen) {
+  Patience patience(30s);
+  const Patience::Time due = start + Patience::between_rounds;
+  patience.on_late_change(start);
+  patience.on_late_change(due - 1ms);
+  EXPECT_TRUE(patience.waits(due - 1ms));
+  EXPECT_FALSE(patience.waits(due));
+  patience.on_round(due);
+  EXPECT_TRUE(patience.waits(due));
 }
 
 TEST(Patience, OfZeroNeverWaits) {
