@@ -30,10 +30,17 @@ function faultOfName(name) {
   return `${show(name)} may not hold whitespace, control characters, ':', '#' or '@'`;
 }
 
+// A script uses the same few labels and types for every document.
+const MOST_KNOWN_NAMES = 256;
+const known_names = {__proto__: null};
+let known_count = 0;
+
 function nameField(what, name) {
+  const known = typeof name === 'string' ? known_names[name] : undefined;
+  if (known !== undefined) return known;
   const fault = faultOfName(name);
   if (fault !== undefined) throw new TypeError(`the edge's ${what} ${fault}`);
-  return field(name);
+  return known_count++ < MOST_KNOWN_NAMES ? known_names[name] = field(name) : field(name);
 }
 
 const HEX = '0123456789ABCDEF';
