@@ -35,6 +35,16 @@ class Request {
     on_stop_.emplace(stop, [this, stop] { end(still_wanted(stop)); });
   }
 
+  [[nodiscard]] bool starting() const { return first_chunk_ == FirstChunk::none; }
+
+  /// Until the first chunk is taken, the workers leave the cores to whoever passes it on. Otherwise
+  /// that thread can wait for one for as long as a large list takes.
+  [[nodiscard]] bool paused() const { return first_chunk_ == FirstChunk::waiting; }
+
+  void on_taken() {
+    if (first_chunk_.exchange(FirstChunk::taken) == FirstChunk::waiting) wake_all();
+  }
+
   void deliver(Chunk objects, std::function<void()> taken) {
     std::unique_lock lock(mutex_);
     if (outcome_) return;
@@ -44,7 +54,9 @@ class Request {
     receiver_->on_chunk(std::move(objects), std::move(taken));
     lock.lock();
     delivering_ = false;
-    if (outcome_) report(lock);
+    if (outcome_) return report(lock);
+    FirstChunk none = FirstChunk::none;
+    first_chunk_.compare_exchange_strong(none, FirstChunk::waiting);
   }
 
   /// Only the first call counts. A failure has every worker quit without sending its end, so that
@@ -56,8 +68,9 @@ class Request {
     // Only now, or a worker that this cancels could report that in place of the cause.
     if (!*outcome_) {
       aborted.request_stop();
-      for (const WorkerActor& worker : workers) caf::anon_send(worker, Wake{});
+      wake_all();
     }
+    on_taken();
     if (!delivering_) report(lock);
   }
 
@@ -73,11 +86,18 @@ class Request {
   std::stop_source aborted;
 
  private:
+  enum class FirstChunk : std::uint8_t { none, waiting, taken };
+
+  void wake_all() const {
+    for (const WorkerActor& worker : workers) caf::anon_send(worker, Wake{});
+  }
+
   void report(std::unique_lock<std::mutex>& lock) {
     lock.unlock();
     std::exchange(receiver_, nullptr)->on_end(*outcome_);
   }
 
+  std::atomic<FirstChunk> first_chunk_ = FirstChunk::none;
   std::mutex mutex_;
   bool delivering_ = false;
   std::optional<Result<>> outcome_;
@@ -102,7 +122,8 @@ class Shell final : public pipeline::Worker::Port {
   void handle(const auto& tell) {
     if (work_ != nullptr) busy_since_ = now();
     tell();
-    const bool over = aborted_.stop_requested() || worker.run() || aborted_.stop_requested();
+    const bool over = aborted_.stop_requested() || (!request_->paused() && worker.run()) ||
+                      aborted_.stop_requested();
     count_time();
     if (over && reads_ == 0) self_->quit();
   }
@@ -121,8 +142,9 @@ class Shell final : public pipeline::Worker::Port {
     if (objects.size() < large_chunk) small.emplace();
     if (to.worker != Plan::caller) return post(to, Objects{to.port, std::move(objects)});
     const auto caller = static_cast<std::uint32_t>(node_.listeners.size() - 1);
-    request_->deliver(std::move(objects), [self = request_->workers[index_], caller] {
-      caf::anon_send(self, Credits{caller, 1});
+    request_->deliver(std::move(objects), [request = request_, index = index_, caller] {
+      request->on_taken();
+      caf::anon_send(request->workers[index], Credits{caller, 1});
     });
   }
 
@@ -167,12 +189,14 @@ class Shell final : public pipeline::Worker::Port {
     caf::anon_send(request_->workers[to.worker], std::move(message));
   }
 
-  /// One at a time, a read runs in the worker's own actor, and ends at once on local data.
+  /// One at a time, a read runs in the worker's own actor, and ends at once on local data. But a
+  /// long one goes behind the other workers while they have the first result still to find.
   Task<Result<>> perform(pipeline::Read read) {
+    const bool apart = request_->settings.parallelism > 1 ||
+                       (request_->starting() && read.objects.size() >= pipeline::long_read);
     Task<Result<Chunk>> task = pipeline::perform(read, node_, request_->question, aborted_);
-    Task<Result<Chunk>> placed = request_->settings.parallelism > 1
-                                     ? run_apart(request_->runtime, std::move(task))
-                                     : std::move(task);
+    Task<Result<Chunk>> placed =
+        apart ? run_apart(request_->runtime, std::move(task)) : std::move(task);
     KITH_CO_ASSIGN(const Chunk found, co_await placed);
     if (work_ != nullptr && read.step) work_->read += found.size();
     worker.on_read(read, found);

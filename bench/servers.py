@@ -1,6 +1,7 @@
 """A Kith server on loopback, with at most one store, and what can be measured from outside it."""
 
 import json
+import os
 import socket
 import subprocess
 import tempfile
@@ -82,6 +83,8 @@ class Server:
             size, busy = disk_mib(self.data), busy_seconds(self.pid)
             time.sleep(1)
             if disk_mib(self.data) == size and busy_seconds(self.pid) - busy < 0.05:
+                # Or the kernel would write back what was loaded while writes are timed.
+                os.sync()
                 return
         raise Failure(f"{self.url} was still busy after {PATIENCE_SECONDS} s")
 

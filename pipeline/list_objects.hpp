@@ -20,8 +20,8 @@ class Receiver {
     return nullptr;
   }
 
-  /// Call `taken` once, then or later and from any thread; the pipeline waits while a buffer's
-  /// worth of chunks is not taken.
+  /// Call `taken` once, then or later and from any thread; the pipeline waits while the first
+  /// chunk is not taken, or a buffer's worth of later ones.
   virtual void on_chunk(Chunk objects, std::function<void()> taken) = 0;
 
   /// The last call. After a failure, the chunks so far are true but not the whole list.

@@ -31,7 +31,6 @@ Task<Result<Chunk>> keep_holding(Chunk found, const std::vector<graph::ListQuery
 Task<Result<Chunk>> perform(const Read& read, const Plan::Node& node,
                             const authz::Question& question, const std::stop_token& stop) {
   // Otherwise a worker with a full inbox would keep its thread until it had read all of it.
-  constexpr std::size_t long_read = 256;
   if (read.objects.size() >= long_read) co_await Yield();
 
   if (!read.step) {

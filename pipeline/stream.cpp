@@ -22,6 +22,7 @@ class Stream::Inbox final : public Receiver {
 
   /// Calls `ready` once `take` has something to give.
   void wait(Callback<bool> ready) {
+    if (takes_ == 1) acknowledge(std::unique_lock(mutex_));
     std::unique_lock lock(mutex_);
     waiter_ = std::move(ready);
     if (!objects_.empty() || outcome_) wake(lock);
@@ -31,19 +32,26 @@ class Stream::Inbox final : public Receiver {
     std::unique_lock lock(mutex_);
     if (objects_.empty() && outcome_) return outcome_->map([] { return std::optional<Chunk>(); });
     Chunk objects = std::exchange(objects_, {});
-    const auto receipts = std::exchange(receipts_, {});
-    lock.unlock();
-    for (const auto& taken : receipts) taken();
+    // The workers pause for the first part, which is on its way when the next is asked for.
+    if (++takes_ > 1) acknowledge(std::move(lock));
     return objects;
   }
 
  private:
+  void acknowledge(std::unique_lock<std::mutex> lock) {
+    const auto receipts = std::exchange(receipts_, {});
+    lock.unlock();
+    for (const auto& taken : receipts) taken();
+  }
+
   void wake(std::unique_lock<std::mutex>& lock) {
     const Callback<bool> waiter = std::exchange(waiter_, nullptr);
     lock.unlock();
     if (waiter) waiter(true);
   }
 
+  /// For the taking task alone.
+  std::size_t takes_ = 0;
   std::mutex mutex_;
   Chunk objects_;
   std::vector<std::function<void()>> receipts_;

@@ -29,7 +29,8 @@ class Patience {
   void on_done() { first_.reset(); }
 
   [[nodiscard]] bool waits(Time now) const {
-    return first_ && now < *first_ + longest_ && now < last_ + lull && now < round_ + between_rounds;
+    return first_ && now < *first_ + longest_ && now < last_ + lull &&
+           now < round_ + between_rounds;
   }
 
  private:
