@@ -87,14 +87,14 @@ def await_documents(shop: Shop, right: dict[str, Document]) -> tuple[float, int]
 
 
 def run(bench: Bench) -> None:
-    with new_shop(bench) as shop:
-        events, right = send_events(bench, shop)
-        start = time.monotonic()
-        shop.open()
-        end, written = await_documents(shop, right)
-        columns = ("events", "seconds", "a second", "documents written", "peak MiB", "scripts' MiB")
-        peaks = shop.server.peak_mib(), shop.server.scripts_peak_mib()
-        table = bench.report.table("From Kafka to Kafka", "", *columns)
-        table.row(
-            "products and brands", events, end - start, events / (end - start), written, *peaks
-        )
+    columns = ("events", "seconds", "a second", "documents written", "peak MiB", "scripts' MiB")
+    table = bench.report.table("From Kafka to Kafka", "", *columns)
+    for flags in ((), ("--view-patience=0",)):
+        with new_shop(bench, *flags) as shop:
+            events, right = send_events(bench, shop)
+            start = time.monotonic()
+            shop.open()
+            end, written = await_documents(shop, right)
+            peaks = shop.server.peak_mib(), shop.server.scripts_peak_mib()
+            name = " ".join(flags) or "the defaults"
+            table.row(name, events, end - start, events / (end - start), written, *peaks)

@@ -7,7 +7,7 @@ from client import post
 from parts import SAME_ORDER, SAME_RATE, Bench, new_folder
 from servers import serving
 from work import Question, Work, changing, checking, first_ms, listing, listing_users
-from wrk import warm_speed
+from wrk import Load, rates_in_turn
 
 BATCH = 100
 USERS = [f"user:steady{number}" for number in range(20)]
@@ -44,30 +44,35 @@ def changes(count: int, new_users: bool) -> Iterator[str]:
         yield changing("deletes", tuples)
 
 
-def measure(bench: Bench, count: int, new_users: bool) -> list[tuple[float, float]]:
-    """For each read: its rate on the server that took the changes, and its first time on a new."""
-    with new_folder() as data:
-        with serving(bench.kith, data) as server:
-            server.new_store()
-            server.load(STEADY)
+def measure(bench: Bench, count: int, name: str, new_users: bool) -> None:
+    """A server that took the changes, beside one that did not; and then each newly started."""
+    title = f"Reads before and after {count:,} writes and deletes of {name}"
+    columns = ("a second before", "after", "first request ms before", "after")
+    with new_folder() as calm, new_folder() as churned:
+        with serving(bench.kith, calm) as before, serving(bench.kith, churned) as after:
+            for server in (before, after):
+                server.new_store()
+                server.load(STEADY)
             for body in changes(count, new_users):
-                post(f"{server.store}/write", body)
-            server.settle()
-            rates = [warm_speed(server.store, work, bench.seconds)[1].rate for work in READS]
-        firsts = [first_ms(bench.kith, data, work.route, work.questions[0]) for work in READS]
-    return list(zip(rates, firsts, strict=True))
-
-
-def run(bench: Bench) -> None:
-    count = bench.scaled(5_000) * 2 * BATCH
-    before = measure(bench, 0, new_users=False)
-    for name, new_users in (("ever new users", True), ("the same tuples", False)):
-        after = measure(bench, count, new_users)
-        title = f"Reads before and after {count:,} writes and deletes of {name}"
-        columns = ("a second before", "after", "first request ms before", "after")
+                post(f"{after.store}/write", body)
+            after.settle()
+            all_rates = [
+                rates_in_turn([Load(before.store, work), Load(after.store, work)], bench.seconds)
+                for work in READS
+            ]
         table = bench.report.table(title, "work", *columns)
-        for work, (old_rate, old_ms), (rate, ms) in zip(READS, before, after, strict=True):
+        for work, (old_rate, rate) in zip(READS, all_rates, strict=True):
+            old_ms, ms = (
+                first_ms(bench.kith, data, work.route, work.questions[0])
+                for data in (calm, churned)
+            )
             table.row(work.name, old_rate, rate, old_ms, ms)
             target = f"{work.name} after {name}: times slower"
             bench.report.target(f"{target}, warm", old_rate / rate, "at most", SAME_RATE)
             bench.report.target(f"{target}, cold", ms / old_ms, "at most", SAME_ORDER)
+
+
+def run(bench: Bench) -> None:
+    count = bench.scaled(5_000) * 2 * BATCH
+    measure(bench, count, "ever new users", new_users=True)
+    measure(bench, count, "the same tuples", new_users=False)

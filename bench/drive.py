@@ -48,6 +48,7 @@ def measure_beside_writes(bench: Bench, server: Server, company: Company, check:
     _, quiet_p99, _, busy_p99, writes = medians
     name = f"check p99 beside {writes:,.0f} writes a second, to the quiet p99"
     bench.report.target(name, busy_p99 / quiet_p99, "at most", 2)
+    bench.report.target("those writes a second", writes, "at least", 0.95 * RATE)
 
 
 def measure_cold(bench: Bench, data: Path, kinds: dict[str, Work]) -> None:

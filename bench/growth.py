@@ -1,5 +1,7 @@
 """Whether costs follow the question, and not the size or the history of the store."""
 
+from itertools import chain
+
 import churn
 import hubs
 from company import Company
@@ -7,7 +9,7 @@ from kinds import all_kinds
 from parts import SAME_RATE, Bench, new_folder
 from servers import serving
 from work import Work, first_ms, listing
-from wrk import SPEED_COLUMNS, warm_speed
+from wrk import SPEED_COLUMNS, Load, rates_in_turn, warm_speed
 
 SMALL_KINDS = ("check", "list", "list-intersection", "list-users")
 AMPLE_MEMORY = "8GiB"
@@ -40,6 +42,7 @@ def measure_tenfold(bench: Bench) -> None:
                 results, speed = warm_speed(server.store, work, bench.seconds)
                 table.row(work.name, results, *speed)
             peaks["1GiB, after all the work"] = server.peak_mib()
+            bench.report.target("peak MiB, with --memory 1GiB", server.peak_mib(), "at most", 1024)
 
         with serving(bench.kith, data, "--memory", AMPLE_MEMORY) as server:
             server.settle()
@@ -76,21 +79,23 @@ def measure_unrelated(bench: Bench) -> None:
     ]
     title = "The same list of 100, alone and among unrelated tuples"
     table = bench.report.table(title, "work", "tuples", "a second", "first request ms")
-    rates: dict[str, list[float]] = {work.name: [] for work in lists}
-    for others in ((), Company(bench.scale).tuples()):
-        with new_folder() as data:
-            with serving(bench.kith, data) as server:
+    with new_folder() as alone, new_folder() as among:
+        with serving(bench.kith, alone) as first, serving(bench.kith, among) as second:
+            sizes = []
+            for server, others in ((first, ()), (second, Company(bench.scale).tuples())):
                 server.new_store()
-                tuples = server.load(each for part in (island, others) for each in part).tuples
+                sizes.append(server.load(chain(island, others)).tuples)
                 server.settle()
-                for work in lists:
-                    rates[work.name].append(warm_speed(server.store, work, bench.seconds)[1].rate)
-            for work in lists:
+            all_rates = [
+                rates_in_turn([Load(first.store, work), Load(second.store, work)], bench.seconds)
+                for work in lists
+            ]
+        for work, rates in zip(lists, all_rates, strict=True):
+            for data, tuples, rate in zip((alone, among), sizes, rates, strict=True):
                 cold_ms = first_ms(bench.kith, data, work.route, work.questions[0])
-                table.row(work.name, tuples, rates[work.name][-1], cold_ms)
-    for name, (alone, among) in rates.items():
-        target = f"{name}: times slower among unrelated tuples"
-        bench.report.target(target, alone / among, "at most", SAME_RATE)
+                table.row(work.name, tuples, rate, cold_ms)
+            target = f"{work.name}: times slower among unrelated tuples"
+            bench.report.target(target, rates[0] / rates[1], "at most", SAME_RATE)
 
 
 def run(bench: Bench) -> None:

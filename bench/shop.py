@@ -59,11 +59,11 @@ class Shop:
 
 
 @contextmanager
-def new_shop(bench: Bench) -> Iterator[Shop]:
+def new_shop(bench: Bench, *flags: str) -> Iterator[Shop]:
     with (
         kafka(bench) as address,
         new_folder() as data,
-        serving(bench.kith, data, "--kafka", address) as server,
+        serving(bench.kith, data, "--kafka", address, *flags) as server,
         closing(Consumer({"bootstrap.servers": address, "group.id": "bench"})) as consumer,
     ):
         settings = {"bootstrap.servers": address, "linger.ms": 2, "enable.idempotence": True}

@@ -2,7 +2,9 @@
 
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import NamedTuple
 
 from processes import ROOT, Failure, output_of
@@ -64,3 +66,12 @@ def warm_speed(store: str, work: Work, seconds: int, patience: int = 20) -> tupl
     load = Load(store, work)
     load.warm_up(seconds, patience)
     return results, load.measure(seconds)
+
+
+def rates_in_turn(loads: Sequence[Load], seconds: int) -> list[float]:
+    """Median warm rates, from short runs in turn: a shared machine's speed drifts within seconds."""
+    for load in loads:
+        verify(load.store, load.work)
+        load.warm_up(seconds, patience=20)
+    rounds = [[load.measure(1).rate for load in loads] for _ in range(seconds)]
+    return [median(rates) for rates in zip(*rounds, strict=True)]

@@ -26,9 +26,9 @@ std::jthread start_retention(graph::Replica& replica, replication::Log& log,
   });
 }
 
-std::jthread start_tidying(storage::Database& database) {
-  return start_job("compaction", [&database](const std::stop_token& stop) -> Result<> {
-    while (pause(std::chrono::milliseconds(250), stop)) KITH_TRY(database.tidy(stop));
+std::jthread start_tidying(graph::Replica& replica) {
+  return start_job("compaction", [&replica](const std::stop_token& stop) -> Result<> {
+    while (pause(std::chrono::milliseconds(250), stop)) KITH_TRY(replica.tidy(stop));
     return {};
   });
 }
@@ -175,7 +175,7 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
   parts.retention =
       start_retention(*parts.replica, member != nullptr ? member->log() : parts.write_path->log(),
                       settings.retention);
-  parts.tidying = start_tidying(parts.replica->database());
+  parts.tidying = start_tidying(*parts.replica);
   member != nullptr ? member->share_work() : supervise({}, {});
   return std::unique_ptr<Node>(new Node(std::move(owner)));
 }

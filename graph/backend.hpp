@@ -14,8 +14,9 @@ class Committer {
  public:
   virtual ~Committer() = default;
 
-  /// Never blocks. `done` gets the revision once the write is durable and this node's replica shows
-  /// it. A `conflict` changed nothing, and comes once the replica shows what it conflicted with.
+  /// Waits for nothing. `done` gets the revision once the write is durable and this node's replica
+  /// shows it. A `conflict` changed nothing, and comes once the replica shows what it conflicted
+  /// with.
   virtual void commit(Write write, Callback<Result<Revision>> done) = 0;
 
   /// Whether the replica can lack writes that were acknowledged.

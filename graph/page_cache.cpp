@@ -62,6 +62,11 @@ void PageCache::clear() {
   }
 }
 
+void PageCache::collect() {
+  const std::lock_guard lock(mutex_);
+  free_expired();
+}
+
 void PageCache::settle() { const std::lock_guard lock(mutex_); }
 
 std::size_t PageCache::bytes() const {
@@ -81,7 +86,11 @@ void PageCache::retire(Link& link, Entry* successor) {
   const std::size_t bytes = retired_.emplace_back(link.exchange(successor))->bytes();
   bytes_ -= bytes;
   retired_bytes_ += bytes;
-  if (retired_bytes_ < freed_together_bytes || !grace_.try_advance()) return;
+  if (retired_bytes_ >= freed_together_bytes) free_expired();
+}
+
+void PageCache::free_expired() {
+  if (!grace_.try_advance()) return;
   expiring_.swap(retired_);
   retired_.clear();
   retired_bytes_ = 0;

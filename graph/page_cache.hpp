@@ -104,6 +104,9 @@ class PageCache {
   void erase(const PageKey& key);
   void clear();
 
+  /// A page that has gone is freed some changes later, or by two calls of this.
+  void collect();
+
   /// Returns once every page that was admitted before the call can be found.
   void settle();
 
@@ -131,6 +134,7 @@ class PageCache {
   Link& link_to(const PageKey& key);
   /// Puts `successor` in the place of what the link leads to.
   void retire(Link& link, Entry* successor);
+  void free_expired();
   void shrink();
 
   std::size_t budget_bytes_;

@@ -49,6 +49,11 @@ Result<std::unique_ptr<Replica>> Replica::open(const std::filesystem::path& path
   return replica;
 }
 
+Result<> Replica::tidy(const std::stop_token& stop) {
+  caches_->pages.collect();
+  return database_->tidy(stop);
+}
+
 void Replica::clear_caches() { caches_->clear(applied_.current()); }
 
 Head Replica::head() const {

@@ -64,6 +64,9 @@ class Replica {
   /// For when a partition was copied in, before any revision is applied to it.
   void clear_caches();
 
+  /// Gives back memory, and the time that scans lose on erased keys. It can take long.
+  Result<> tidy(const std::stop_token& stop);
+
  private:
   Replica(std::unique_ptr<storage::Database> database, std::size_t partitions,
           std::size_t cache_bytes, Remote* remote);

@@ -32,6 +32,8 @@ struct Activity {
   Watermark graph;
   /// Its derived documents, or the progress of work on them.
   Watermark views;
+  /// The highest revision that someone on this node has waited for a view to show.
+  std::atomic<Revision> awaited{};
 };
 
 /// What every request needs of a store, decoded from the catalog. Immutable.

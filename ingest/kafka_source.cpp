@@ -34,6 +34,13 @@ constexpr auto patience = 30s;
 constexpr std::size_t busy_records = 200;
 /// With more records than this still to read, its changes are late.
 constexpr std::int64_t far_behind_records = 10 * Ingester::batch_events;
+/// What a partition has not given after this long may be an aborted transaction, or be deleted.
+constexpr auto unread_time = 5s;
+
+struct Unread {
+  std::int64_t records = 0;
+  Clock::time_point at{};
+};
 
 /// Records, and as much work on them as can be done before those ahead of them are applied.
 struct Batch {
@@ -117,7 +124,6 @@ class Follower {
     if (resumption_.lost().size() > lost_before) {
       for (const auto& [place, cause] : resumption_.lost()) {
         consumer_.remove_partition(place.second, place.first);
-        unread_.erase(place);
       }
     }
     if (!resumption_.lost().empty()) {
@@ -255,7 +261,8 @@ class Follower {
     KITH_ASSIGN(const Ingested ingested, block_on(ingester_.apply(deployment_.store_id(), messages,
                                                                   companion, stop_, &prepared)));
     for (auto& [place, position] : moved) {
-      unread_[place] = std::max<std::int64_t>(position.end_offset - position.next_offset, 0);
+      unread_[place] = {std::max<std::int64_t>(position.end_offset - position.next_offset, 0),
+                        Clock::now()};
       positions_[place] = std::move(position);
     }
 
@@ -273,10 +280,11 @@ class Follower {
     return ingested.outcomes.size();
   }
 
-  /// As of the last write, in the partitions that this node reads and has had records from.
+  /// As of the last write, in the partitions that this node reads and has lately had records from.
   [[nodiscard]] bool far_behind() const {
     std::int64_t unread = 0;
-    for (const auto& [place, count] : unread_) unread += count;
+    const Clock::time_point lately = Clock::now() - unread_time;
+    for (const auto& [place, known] : unread_) unread += known.at > lately ? known.records : 0;
     return unread > far_behind_records;
   }
 
@@ -341,7 +349,7 @@ class Follower {
   std::stop_token stop_;
   /// As stored.
   Positions positions_;
-  std::map<Place, std::int64_t> unread_;
+  std::map<Place, Unread> unread_;
   Resumption resumption_;
   /// Some faults are reported only by a fetch, so it is not known to work before this.
   Clock::time_point proven_;

@@ -48,15 +48,15 @@ class Maintainer {
       KITH_CO_ASSIGN(rebuild_, graph::NodeScan::of(start, view_.conf->type));
       rebuild_total_ = rebuild_.left();
     }
-    Watermark& changed = start.store().activity->graph;
+    activity_ = start.store().activity;
+    Watermark& changed = activity_->graph;
     while (true) {
       KITH_CO_TRY(still_wanted(stop_));
       KITH_CO_TRY(co_await round());
       if (late_.size() == 0) patience_.on_done();
       if (!roots_.empty() || waiting() > late_.size() || !rebuild_.done()) continue;
       if (late_.size() == 0) KITH_CO_TRY(co_await changed.reach(next(marked_), stop_));
-      while (changed.current() <= marked_ && patience_.waits(Clock::now()) &&
-             pause(look_time, stop_)) {
+      while (changed.current() <= marked_ && puts_off() && pause(look_time, stop_)) {
       }
     }
   }
@@ -104,6 +104,11 @@ class Maintainer {
 
   [[nodiscard]] std::size_t waiting() const { return prompt_.size() + bulk_.size() + late_.size(); }
 
+  /// Not while someone waits for a revision that late changes keep the view from.
+  [[nodiscard]] bool puts_off() const {
+    return patience_.waits(Clock::now()) && activity_->awaited.load() <= stored_.through;
+  }
+
   [[nodiscard]] ViewState progress() const {
     ViewState state{stored_.installed,
                     std::min({prompt_.clean_through().value_or(marked_),
@@ -121,7 +126,7 @@ class Maintainer {
   /// Each kind of work gets a share of a round, and what the others leave.
   void choose_roots() {
     const std::size_t size = all_tasks() * workshop_.task_roots;
-    const bool takes_late = late_.size() > 0 && !patience_.waits(Clock::now());
+    const bool takes_late = late_.size() > 0 && !puts_off();
     const bool others = bulk_.size() > 0 || takes_late || !rebuild_.done();
     prompt_.fill(roots_, others ? size - size / 4 : size);
     prompt_roots_ = roots_;
@@ -238,6 +243,7 @@ class Maintainer {
   Backlog bulk_;
   Backlog late_;
   Patience patience_;
+  std::shared_ptr<graph::Activity> activity_;
   graph::NodeScan rebuild_;
   std::uint64_t rebuild_total_ = 0;
   /// Taken from the backlogs or the rebuild, and not derived yet. The stored progress waits for

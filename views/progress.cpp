@@ -1,5 +1,6 @@
 #include "views/progress.hpp"
 
+#include "base/raise.hpp"
 #include "project/extraction_state.hpp"
 #include "views/view_state.hpp"
 
@@ -20,6 +21,7 @@ Task<Result<ViewAt>> reach(const graph::Replica& replica, const std::string& sto
     if (!state.rebuilding && revision >= std::max(*at_least, extracted)) {
       co_return ViewAt{snapshot, revision};
     }
+    raise_to(activity.awaited, std::max(*at_least, extracted));
     KITH_CO_TRY(co_await activity.views.reach(next(snapshot.revision()), stop));
   }
 }
