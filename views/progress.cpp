@@ -21,7 +21,9 @@ Task<Result<ViewAt>> reach(const graph::Replica& replica, const std::string& sto
     if (!state.rebuilding && revision >= std::max(*at_least, extracted)) {
       co_return ViewAt{snapshot, revision};
     }
-    raise_to(activity.awaited, std::max(*at_least, extracted));
+    // An extraction that has not ended has no revision yet.
+    const Revision needed = extracted <= snapshot.revision() ? extracted : Revision{};
+    raise_to(activity.awaited, std::max(*at_least, needed));
     KITH_CO_TRY(co_await activity.views.reach(next(snapshot.revision()), stop));
   }
 }

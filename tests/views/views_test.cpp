@@ -175,6 +175,15 @@ TEST(Views, ANewProductDoesNotDirtyItsBrandsOtherProducts) {
   EXPECT_EQ(dirtied_by(event("brand:elm", "{}")).size(), 0U);
 }
 
+TEST(Views, AReaderThatWaitedThroughAnExtractionAsksForNoLaterRevision) {
+  const NodeRig rig;
+  rig.publish(products(3000));
+  rig.deploy(shop());
+  rig.settle("product");
+  const graph::Snapshot now = rig.snapshot();
+  EXPECT_LE(now.store().activity->awaited.load(), now.revision());
+}
+
 TEST(Views, AChangeThatAltersNoOutputWritesNothing) {
   const NodeRig rig;
   rig.deploy(shop());
