@@ -69,7 +69,7 @@ def warm_speed(store: str, work: Work, seconds: int, patience: int = 20) -> tupl
 
 
 def rates_in_turn(loads: Sequence[Load], seconds: int) -> list[float]:
-    """Median warm rates, from short runs in turn: a shared machine's speed drifts within seconds."""
+    """Median warm rates, from short runs in turn, since a shared machine's speed drifts."""
     for load in loads:
         verify(load.store, load.work)
         load.warm_up(seconds, patience=20)

@@ -105,6 +105,7 @@ TEST_F(SequencerTest, LateWritesShareRecordsOnlyWithEachOther) {
   }
   apply_all();
   std::vector<std::uint64_t> records;
+  records.reserve(outcomes.size());
   for (const Outcome& each : outcomes) records.push_back(raw(must(each.value())) - raw(before));
   EXPECT_THAT(records, testing::ElementsAre(1, 2, 3, 2, 3));
 
