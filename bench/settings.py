@@ -1,39 +1,44 @@
 """What each --pipeline-* flag does to the drive's lists, with the others at their defaults."""
 
+import shutil
+
 from company import Company
-from first_result import time_streaming
 from kinds import large_list, small_list
 from parts import Bench, new_folder
 from servers import serving
-from wrk import warm_speed
+from wrk import Load, rates_in_turn
 
 TRIALS: list[dict[str, str]] = [
+    # The defaults against themselves show how large a difference is only noise.
     {},
-    *({"chunk-size": value} for value in ("64", "256", "4096", "16384")),
-    *({"buffer-size": value} for value in ("1", "2", "64")),
-    *({"parallelism": value} for value in ("2", "4")),
-    *({"max-extensions": value} for value in ("2", "8")),
+    *({"chunk-size": value} for value in ("64", "16384")),
+    *({"buffer-size": value} for value in ("1", "64")),
+    {"parallelism": "4"},
+    {"max-extensions": "8"},
     # It has no effect while no buffer may grow.
-    *({"extend-after": value, "max-extensions": "8"} for value in ("0ms", "1ms")),
-    # The defaults again: the two rows show how large a difference is only noise.
-    {},
+    {"extend-after": "0ms", "max-extensions": "8"},
 ]
 
 
 def run(bench: Bench) -> None:
     company = Company(bench.scale)
-    small, large = small_list(company), large_list(company)
-    with new_folder() as data:
+    kinds = (small_list(company), large_list(company))
+    with new_folder() as data, new_folder() as copy:
         with serving(bench.kith, data) as server:
             server.new_store()
             server.load(company.tuples())
             server.settle()
-        columns = ("list a second", "list-large a second", "first result ms", "whole, streamed ms")
-        table = bench.report.table("Warm, on a server of its own for each", "--pipeline-", *columns)
-        for trial in TRIALS:
-            flags = [f"--pipeline-{name}={value}" for name, value in trial.items()]
-            with serving(bench.kith, data, *flags) as server:
-                speeds = [warm_speed(server.store, w, bench.seconds)[1] for w in (small, large)]
-                times = time_streaming(server.store, large, rounds=1)
-            label = ", ".join(f"{name} {value}" for name, value in trial.items()) or "the defaults"
-            table.row(label, *(speed.rate for speed in speeds), times.first_ms, times.streamed_ms)
+        shutil.copytree(data, copy, dirs_exist_ok=True)
+        title = "Warm rates, as multiples of those of a server with the defaults"
+        table = bench.report.table(title, "--pipeline-", *(work.name for work in kinds))
+        with serving(bench.kith, copy) as usual:
+            usual_loads = [Load(usual.store, work) for work in kinds]
+            for trial in TRIALS:
+                flags = [f"--pipeline-{name}={value}" for name, value in trial.items()]
+                with serving(bench.kith, data, *flags) as server:
+                    pairs = [
+                        rates_in_turn([Load(server.store, load.work), load], bench.seconds)
+                        for load in usual_loads
+                    ]
+                label = ", ".join(f"{name} {value}" for name, value in trial.items())
+                table.row(label or "the defaults", *(own / other for own, other in pairs))
