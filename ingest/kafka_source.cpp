@@ -34,7 +34,7 @@ constexpr auto patience = 30s;
 constexpr std::size_t busy_records = 200;
 /// With more records than this still to read, its changes are late.
 constexpr std::int64_t far_behind_records = 10 * Ingester::batch_events;
-/// What a partition has not given after this long may be an aborted transaction, or be deleted.
+/// What a partition has not given while others gave for this long may be aborted, or deleted.
 constexpr auto unread_time = 5s;
 
 struct Unread {
@@ -283,8 +283,11 @@ class Follower {
   /// As of the last write, in the partitions that this node reads and has lately had records from.
   [[nodiscard]] bool far_behind() const {
     std::int64_t unread = 0;
-    const Clock::time_point lately = Clock::now() - unread_time;
-    for (const auto& [place, known] : unread_) unread += known.at > lately ? known.records : 0;
+    Clock::time_point last{};
+    for (const auto& [place, known] : unread_) last = std::max(last, known.at);
+    for (const auto& [place, known] : unread_) {
+      if (last - known.at < unread_time) unread += known.records;
+    }
     return unread > far_behind_records;
   }
 

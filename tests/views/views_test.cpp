@@ -1,5 +1,9 @@
 #include <gmock/gmock.h>
 
+#include <thread>
+
+#include "base/msgpack.hpp"
+#include "base/pause.hpp"
 #include "base/run_loop.hpp"
 #include "tests/support/node_rig.hpp"
 #include "views/dirty.hpp"
@@ -173,6 +177,28 @@ TEST(Views, ANewProductDoesNotDirtyItsBrandsOtherProducts) {
   EXPECT_EQ(dirty, std::vector{rig.ref("product:new")});
   EXPECT_EQ(dirtied_by(event("brand:oak", "{}")).size(), 21U);
   EXPECT_EQ(dirtied_by(event("brand:elm", "{}")).size(), 0U);
+}
+
+// At one round a second, these products would outlast the rig's own patience.
+TEST(Views, AReaderEndsTheWaitForLateChangesThatKeepComing) {
+  const NodeRig rig({.walk_task_roots = 1, .view_patience = std::chrono::hours(1)});
+  rig.deploy(shop());
+  rig.publish({event("brand:oak", "{}"), event("brand:elm", "{}")});
+  rig.publish(products(1000));
+  rig.settle("product");
+  const auto rename_late = [&](std::string_view brand, const std::string& name) {
+    graph::Transaction transaction(rig.snapshot());
+    transaction.put(rig.ref(brand), {.payload = to_msgpack(Value::Object{{"name", name}})});
+    transaction.mark_late();
+    must(block_on(rig.services().backend.commit(transaction)));
+  };
+  const std::jthread source([&](const std::stop_token& stop) {
+    for (int i = 0; pause(std::chrono::milliseconds(20), stop); ++i) {
+      rename_late("brand:elm", std::to_string(i));
+    }
+  });
+  rename_late("brand:oak", "Oak");
+  EXPECT_EQ(rig.view("product:999")["made_by"], json(R"(["Oak"])"));
 }
 
 TEST(Views, AReaderThatWaitedThroughAnExtractionAsksForNoLaterRevision) {
