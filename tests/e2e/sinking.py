@@ -59,12 +59,17 @@ class Shop(Store):
 
         eventually(is_idle)
 
-    def await_trouble(self, words):
-        """Of the first sink."""
+    def await_trouble(self, words, **fields):
+        """Of the first sink, whose status must also come to have `fields`.
+
+        A trouble shows at once, and the progress that led to it only when it is stored.
+        """
 
         def trouble():
-            message = self.sinks()[0]["trouble"] or ""
+            status = self.sinks()[0]
+            message = status["trouble"] or ""
             assert words in message
+            assert {name: status[name] for name in fields} == fields
             return message
 
         return eventually(trouble)

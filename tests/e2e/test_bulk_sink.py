@@ -144,8 +144,7 @@ def test_a_mapping_error_is_a_dead_letter_until_the_document_is_taken(server, in
 def test_a_fault_of_the_index_holds_the_sink_and_loses_nothing(shop, index, rule, answer, words):
     setattr(index, rule, lambda _: answer)
     shop.publish(*books(4))
-    shop.await_trouble(words)
-    assert shop.sinks()[0]["pending"] == 4
+    shop.await_trouble(words, pending=4)
     setattr(index, rule, lambda _: None)
     shop.settle()
     assert index.documents("books").keys() == names(4)
@@ -230,8 +229,7 @@ def test_an_index_that_cannot_be_listed_still_gets_changes(shop, index):
     index.put(Write("books", "stray", 1, {"stray": True}))
     index.on_request = lambda request: "_search" in request.path and error(403, "security")
     shop.rebuild()
-    shop.await_trouble("cannot be pruned: HTTP 403")
-    assert shop.sinks()[0]["activity"] == "pruning"
+    shop.await_trouble("cannot be pruned: HTTP 403", activity="pruning")
     shop.publish(event("book:x"))
     eventually_equal(lambda: index.documents("books").keys(), {"stray", "x"})
     index.on_request = lambda _: None

@@ -49,7 +49,7 @@ def test_a_sink_that_is_down_holds_up_nothing_else_and_catches_up(server, new_st
         return {k: {"edition": v["edition"]} for k, v in stand_in.documents("books").items()}
 
     eventually_equal(lambda: editions(healthy), expected)
-    assert shop.sinks()[0]["pending"] == 600
+    eventually_equal(lambda: shop.sinks()[0]["pending"], 600)
     eventually(lambda: stuck.requests)
     assert server.stop() == 0
 
