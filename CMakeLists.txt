@@ -7,16 +7,19 @@ include(cmake/toolchain.cmake)
 include(cmake/library.cmake)
 
 # Each folder is one library, and may use only the folders on the rows above its own.
+kith_layer(kith)
 kith_layer(base)
 kith_layer(storage kafka cel web)
 kith_layer(graph)
 kith_layer(authz script ledger)
-kith_layer(pipeline replication project)
+kith_layer(pipeline replication project workspace)
 kith_layer(ingest views)
-kith_layer(actors sinks)
-kith_layer(cluster)
+kith_layer(actors sinks functions)
+kith_layer(cluster library)
 kith_layer(server)
 kith_layer(cli)
+
+include(cmake/package.cmake)
 
 find_package(benchmark QUIET)
 if(benchmark_FOUND)
@@ -24,6 +27,9 @@ if(benchmark_FOUND)
 endif()
 
 if(KITH_TESTS)
+  # For the linter. The tests build them against the installed package.
+  add_subdirectory(examples/cities EXCLUDE_FROM_ALL)
+  add_subdirectory(examples/code_hosting EXCLUDE_FROM_ALL)
   enable_testing()
   add_subdirectory(tests)
 endif()

@@ -13,6 +13,7 @@ module.exports = [
     files: ["**/*.conf.js"],
     languageOptions: { sourceType: "script", globals: readOnly("bfs_walk") },
   },
+  { files: ["**/functions/*.js"], languageOptions: { sourceType: "script" } },
   {
     // The build joins these files into one scope, so each uses names that the others declare.
     files: ["script/runtime/*.js"],

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 /// Reads a message as the JSON form of Protocol Buffers has it: a field stands at most once, and
 /// is absent when null. Unknown fields are ignored. Results point into `message`, which is an

@@ -5,13 +5,12 @@
 #include <algorithm>
 #include <array>
 #include <mutex>
-#include <optional>
 #include <utility>
 
 namespace kith {
 
 /// A map that keeps to a budget of bytes by dropping what was not used lately. Thread-safe.
-/// The functions that callers pass run under a lock: they must be short, and not use the cache.
+/// The function that a caller passes runs under a lock: it must be short, and not use the cache.
 template <class Key, class Item>
 class Cache {
  public:
@@ -34,46 +33,16 @@ class Cache {
     return use(std::as_const(found->second.item));
   }
 
-  /// Adds or replaces an item if `admit()` holds. `heap_bytes` is what key and item own.
-  template <class Admit>
-  void put_if(const Key& key, Item item, std::size_t heap_bytes, const Admit& admit) {
+  /// Adds or replaces an item. `heap_bytes` is what key and item own.
+  void put(const Key& key, Item item, std::size_t heap_bytes) {
     const std::size_t bytes = heap_bytes + slot_bytes;
     if (bytes > shard_budget_ / 2) return;
     Shard& shard = shard_of(absl::Hash<Key>{}(key));
     const std::lock_guard lock(shard.mutex);
-    if (!admit()) return;
     if (shard.bytes + bytes > shard_budget_) shrink(shard, shard_budget_ / 8 * 7 - bytes);
     Entry& entry = shard.entries[key];
     shard.bytes = shard.bytes + bytes - entry.bytes;
     entry = Entry{std::move(item), static_cast<std::uint32_t>(bytes), false};
-  }
-
-  void put(const Key& key, Item item, std::size_t heap_bytes) {
-    put_if(key, std::move(item), heap_bytes, [] { return true; });
-  }
-
-  /// Calls `change(item)` if there is one. That gives its new `heap_bytes`, or nothing to drop it.
-  template <class Change>
-  void update(const Key& key, const Change& change) {
-    Shard& shard = shard_of(absl::Hash<Key>{}(key));
-    const std::lock_guard lock(shard.mutex);
-    const auto found = shard.entries.find(key);
-    if (found == shard.entries.end()) return;
-    Entry& entry = found->second;
-    const std::optional<std::size_t> heap_bytes = change(entry.item);
-    shard.bytes -= entry.bytes;
-    if (!heap_bytes) return shard.entries.erase(found);
-    entry.bytes = static_cast<std::uint32_t>(*heap_bytes + slot_bytes);
-    shard.bytes += entry.bytes;
-    if (shard.bytes > shard_budget_) shrink(shard, shard_budget_ / 8 * 7);
-  }
-
-  void clear() {
-    for (Shard& shard : shards_) {
-      const std::lock_guard lock(shard.mutex);
-      shard.entries.clear();
-      shard.bytes = 0;
-    }
   }
 
  private:

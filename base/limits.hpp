@@ -102,13 +102,22 @@ inline constexpr std::size_t name_bytes = 254;
 /// A node's id.
 inline constexpr std::size_t id_bytes = 1024;
 
+/// One entry of a collection, as it is stored. A node's payload has the same limit as a value.
+inline constexpr std::size_t entry_key_bytes = 8 * kib;
+inline constexpr std::size_t entry_value_bytes = 16 * mib;
+/// One sample: its rows times its collections, and its values as they are stored.
+inline constexpr std::size_t sample_cells = 1'000'000;
+inline constexpr std::size_t sample_bytes = 64 * mib;
+/// The collections and persistent nodes that the `reduce`s of one document may read.
+inline constexpr std::size_t reduced_collections = 1'000;
+
 /// The text of one file of a project.
 inline constexpr std::size_t project_file_bytes = 1 * mib;
 /// Each dot in a TOML key nests a table, and toml++ recurses through them with no limit of its own.
 inline constexpr std::size_t toml_dots = 10'000;
 /// Kafka's limit on a topic's name.
 inline constexpr std::size_t topic_bytes = 249;
-/// What `extract` may claim for one document.
+/// What `extract` may give for one document: edges and points together.
 inline constexpr std::size_t extracted_edges = 100'000;
 /// What a script may give for one document: its edges, or its properties as JSON.
 inline constexpr std::size_t script_result_bytes = 16 * mib;

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 namespace kith {
 

@@ -1,4 +1,4 @@
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 #include <algorithm>
 #include <array>

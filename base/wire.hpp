@@ -30,7 +30,7 @@ constexpr std::size_t member_count() {
 template <class T>
 auto members(T& item) {
   constexpr std::size_t count = member_count<std::remove_const_t<T>>();
-  static_assert(count >= 1 && count <= 8);
+  static_assert(count >= 1 && count <= 9);
   if constexpr (count == 1) {
     auto& [a] = item;
     return std::tie(a);
@@ -52,9 +52,12 @@ auto members(T& item) {
   } else if constexpr (count == 7) {
     auto& [a, b, c, d, e, f, g] = item;
     return std::tie(a, b, c, d, e, f, g);
-  } else {
+  } else if constexpr (count == 8) {
     auto& [a, b, c, d, e, f, g, h] = item;
     return std::tie(a, b, c, d, e, f, g, h);
+  } else {
+    auto& [a, b, c, d, e, f, g, h, i] = item;
+    return std::tie(a, b, c, d, e, f, g, h, i);
   }
 }
 

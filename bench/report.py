@@ -70,4 +70,4 @@ class Report:
             print(f"\n{'Targets':66}{'reached':>9}")
         for each in self.targets:
             goal, verdict = f"{each.bound} {each.limit:g}", "met" if each.met else "MISSED"
-            print(f"  {each.name:64}{shown(each.reached):>9}  {goal:14}{verdict}", flush=True)
+            print(f"  {each.name:64}{shown(each.reached):>9}  {goal:17}{verdict}", flush=True)

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "base/result.hpp"
-#include "base/value.hpp"
 #include "cel/datum.hpp"
 #include "cel/type.hpp"
+#include "kith/value.hpp"
 
 namespace kith::cel {
 

@@ -6,8 +6,8 @@
 #include <string_view>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
 #include "cel/type.hpp"
+#include "kith/value.hpp"
 
 /// The Common Expression Language, as OpenFGA's conditions have it.
 namespace kith::cel {

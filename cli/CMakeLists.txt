@@ -5,8 +5,8 @@ pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(jemalloc REQUIRED IMPORTED_TARGET jemalloc)
 
 kith_library(cli
-  SOURCES api.cpp apply.cpp arguments.cpp ask.cpp cluster.cpp cluster_options.cpp compile_model.cpp
-          console.cpp destination.cpp document_table.cpp ingest.cpp input_file.cpp publish.cpp
+  SOURCES api.cpp apply.cpp arguments.cpp ask.cpp call.cpp cluster.cpp cluster_options.cpp
+          compile_model.cpp console.cpp destination.cpp document_table.cpp ingest.cpp input_file.cpp publish.cpp
           quantity.cpp rejections.cpp run.cpp serve.cpp settings.cpp table.cpp view.cpp
           transfer/copy_store.cpp transfer/export.cpp transfer/export_text.cpp transfer/import.cpp
           transfer/model_text.cpp transfer/output_file.cpp transfer/store_file.cpp

@@ -4,13 +4,12 @@
 #include <thread>
 
 #include "base/json.hpp"
+#include "base/percent.hpp"
 #include "base/text.hpp"
 #include "base/ulid.hpp"
 
 namespace kith::cli {
 namespace {
-
-using server::percent_encode;
 
 /// Listing ends once it has more stores than a message names.
 constexpr std::size_t named_stores = 10;

@@ -6,9 +6,8 @@
 #include <vector>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
 #include "cli/commands.hpp"
-#include "server/http/url.hpp"
+#include "kith/value.hpp"
 #include "web/client.hpp"
 
 namespace kith::cli {

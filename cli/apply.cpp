@@ -41,8 +41,8 @@ class ProjectReader {
       KITH_TRY(read_entry(*entry, prefix));
     }
     ancestors_.pop_back();
-    // A closed folder, such as another program's data, matters only if it could hold a conf.
-    if (error && (prefix.empty() || prefix == "conf/")) {
+    // A closed folder, such as another program's data, matters only if it could hold a script.
+    if (error && (prefix.empty() || prefix == "conf/" || prefix == "functions/")) {
       return invalid("cannot read the folder {}: {}", quote(folder.string()), error.message());
     }
     return {};
@@ -72,13 +72,15 @@ void describe(const Value& applied, const Store& store, bool created, Console& c
                             quote(store.name), store.id));
   const std::string* model = applied["authorization_model_id"].string();
   if (model != nullptr && !model->empty()) console.print("  model:   " + *model);
-  std::string views;
-  if (const Value::Array* names = applied["views"].array()) {
-    for (const Value& name : *names) {
-      if (name.string() != nullptr) views += (views.empty() ? "" : ", ") + *name.string();
+  for (const std::string named : {"views", "functions"}) {
+    std::string list;
+    if (const Value::Array* names = applied[named].array()) {
+      for (const Value& name : *names) {
+        if (name.string() != nullptr) list += (list.empty() ? "" : ", ") + *name.string();
+      }
     }
+    if (!list.empty()) console.print(fmt::format("  {:8} {}", named + ':', list));
   }
-  if (!views.empty()) console.print("  views:   " + views);
   for (const std::string streams : {"sources", "sinks"}) {
     const std::int64_t* count = applied[streams].integer();
     if (count != nullptr && *count > 0)

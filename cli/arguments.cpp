@@ -47,6 +47,7 @@ class Grammar {
     add_import();
     add_export();
     add_questions();
+    add_call();
     add_ingest();
     add_view();
     add_cluster();
@@ -305,6 +306,14 @@ class Grammar {
     add_text(command, "--model-id", given.model_id, "ID", "The model to ask (default: the latest)");
   }
 
+  void add_call() {
+    CLI::App& call =
+        add_command(app_, "call", "Run one of the project's functions, as one transaction",
+                    R"(kith call transfer '{"from": "anne", "to": "bob", "amount": 5}')", call_);
+    add_argument(call, "NAME", call_.function, "That of a functions/NAME.js");
+    add_text(call, "JSON", call_.input, "", "Its input, or - to read that (default: null)");
+  }
+
   void add_view() {
     CLI::App& view = *app_.add_subcommand("view", "Read derived documents, and see to their views");
     view.footer("Example:\n  kith view get author a1");
@@ -386,6 +395,7 @@ class Grammar {
   ListObjects list_objects_;
   ListUsers list_users_;
   Explain explain_;
+  Call call_;
   ViewGet view_get_;
   ViewStatus view_status_;
   ViewRebuild view_rebuild_;

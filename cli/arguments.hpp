@@ -23,7 +23,8 @@ struct Serve {
 
 struct Invocation {
   std::variant<ShowText, Serve, Apply, Publish, Import, Export, Check, ListObjects, ListUsers,
-               Explain, ViewGet, ViewStatus, ViewRebuild, ViewExport, Ingest, Cluster, CompileModel>
+               Explain, Call, ViewGet, ViewStatus, ViewRebuild, ViewExport, Ingest, Cluster,
+               CompileModel>
       command;
   ClientOptions options;
 };

@@ -1,9 +1,9 @@
 #include <thread>
 
 #include "base/json.hpp"
+#include "base/percent.hpp"
 #include "cli/api.hpp"
 #include "cli/table.hpp"
-#include "server/http/url.hpp"
 
 namespace kith::cli {
 namespace {
@@ -36,7 +36,7 @@ Result<> print_status(const Api& api, const Value& status, const ClientOptions& 
 
 Result<> execute(const Cluster& command, const ClientOptions& options, Console& console) {
   KITH_ASSIGN(Api api, Api::open(options));
-  const std::string node = "/cluster/nodes/" + server::percent_encode(command.node);
+  const std::string node = "/cluster/nodes/" + percent_encode(command.node);
   if (command.action == Cluster::Action::drain) KITH_TRY(api.call("POST", node + "/drain"));
   if (command.action == Cluster::Action::remove) KITH_TRY(api.call("DELETE", node));
   if (command.action == Cluster::Action::rebalance)

@@ -99,6 +99,12 @@ struct Explain {
   bool graphviz = false;
 };
 
+struct Call {
+  std::string function;
+  /// JSON; `-` for standard input, and empty for null.
+  std::string input{};
+};
+
 struct ViewGet {
   std::string view;
   std::string id;
@@ -146,6 +152,7 @@ Result<> execute(const Check& command, const ClientOptions& options, Console& co
 Result<> execute(const ListObjects& command, const ClientOptions& options, Console& console);
 Result<> execute(const ListUsers& command, const ClientOptions& options, Console& console);
 Result<> execute(const Explain& command, const ClientOptions& options, Console& console);
+Result<> execute(const Call& command, const ClientOptions& options, Console& console);
 Result<> execute(const ViewGet& command, const ClientOptions& options, Console& console);
 Result<> execute(const ViewStatus& command, const ClientOptions& options, Console& console);
 Result<> execute(const ViewRebuild& command, const ClientOptions& options, Console& console);

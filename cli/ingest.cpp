@@ -1,6 +1,7 @@
 // The commands about sources and dead letters.
 
 #include "base/json.hpp"
+#include "base/percent.hpp"
 #include "base/text.hpp"
 #include "cli/api.hpp"
 #include "cli/table.hpp"
@@ -12,8 +13,7 @@ std::string query_of(const Ingest& command) {
   std::string query;
   const auto add = [&](std::string_view name, const std::string& value) {
     if (!value.empty())
-      query +=
-          fmt::format("{}{}={}", query.empty() ? "" : "&", name, server::percent_encode(value));
+      query += fmt::format("{}{}={}", query.empty() ? "" : "&", name, percent_encode(value));
   };
   add("stage", command.stage);
   add("place", command.place);
@@ -107,7 +107,7 @@ Result<> execute(const Ingest& command, const ClientOptions& options, Console& c
   KITH_ASSIGN(const Store store, api.store());
   for (const std::string& id : command.ids) {
     KITH_ASSIGN(const Answer found,
-                api.call("GET", store.path("/dead-letters?id=" + server::percent_encode(id))));
+                api.call("GET", store.path("/dead-letters?id=" + percent_encode(id))));
     if (items_of(found.body["dead_letters"]).empty())
       return invalid("there is no dead letter {}", quote(id));
   }

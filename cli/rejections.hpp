@@ -4,8 +4,8 @@
 #include <string_view>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
 #include "cli/console.hpp"
+#include "kith/value.hpp"
 
 namespace kith::cli {
 

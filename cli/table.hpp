@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "base/value.hpp"
 #include "cli/console.hpp"
+#include "kith/value.hpp"
 
 /// Answers as text for people.
 namespace kith::cli {

@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "base/json.hpp"
+#include "base/percent.hpp"
 #include "base/text.hpp"
 #include "cli/api.hpp"
 #include "cli/table.hpp"
@@ -10,8 +11,6 @@
 
 namespace kith::cli {
 namespace {
-
-using server::percent_encode;
 
 constexpr std::chrono::milliseconds look_time{200};
 

@@ -2,9 +2,8 @@ find_library(KITH_CAF_IO caf_io REQUIRED)
 find_library(KITH_CAF_OPENSSL caf_openssl REQUIRED)
 
 kith_library(cluster
-  SOURCES copying.cpp deploy.cpp holdings.cpp job.cpp joining.cpp leadership.cpp letters.cpp
+  SOURCES calls.cpp copying.cpp deploy.cpp holdings.cpp joining.cpp leadership.cpp letters.cpp
           member.cpp messages.cpp node.cpp peers.cpp placement.cpp pulse.cpp remote_reads.cpp
-          retention.cpp roster.cpp standing.cpp status.cpp supervisor.cpp walk_help.cpp
-          write_path.cpp
-  PUBLIC kith_actors kith_ingest kith_sinks kith_views
+          roster.cpp standing.cpp status.cpp supervisor.cpp walk_help.cpp
+  PUBLIC kith_actors kith_functions kith_ingest kith_sinks kith_views
   PRIVATE "${KITH_CAF_OPENSSL}" "${KITH_CAF_IO}" "${KITH_CAF_CORE}")

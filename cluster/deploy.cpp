@@ -10,6 +10,7 @@
 #include "project/topics.hpp"
 #include "sinks/state.hpp"
 #include "views/view_state.hpp"
+#include "workspace/workspace.hpp"
 
 namespace kith::cluster {
 namespace {
@@ -121,6 +122,7 @@ Task<Result<Deployed>> deploy(const graph::Backend& backend, const std::string& 
   if (compiled.model) names = authz::names_in(*compiled.model);
   names.merge(ledger::letter_types());
   names.insert(ingest::handover_type);
+  names.insert(workspace::collection_type);
   for (const project::View& view : compiled.project.views()) names.insert(view.symbol());
   KITH_CO_TRY(co_await backend.intern(store_id, names, stop));
   co_return co_await graph::retry_conflicts(

@@ -1,10 +1,10 @@
 #include "cluster/member.hpp"
 
+#include "base/job.hpp"
 #include "base/log.hpp"
 #include "base/run_loop.hpp"
 #include "base/text.hpp"
 #include "base/ulid.hpp"
-#include "cluster/job.hpp"
 #include "cluster/status.hpp"
 #include "cluster/walk_help.hpp"
 #include "kafka/election.hpp"
@@ -50,7 +50,8 @@ Result<std::unique_ptr<Member>> Member::prepare(const ClusterSettings& settings,
 }
 
 Result<> Member::start(graph::Replica& replica, actors::Runtime& write_runtime,
-                       actors::Runtime& runtime, script::Pool& scripts, const Hooks& hooks) {
+                       actors::Runtime& runtime, script::Pool& scripts, functions::Caller& caller,
+                       const Hooks& hooks) {
   replica_ = &replica;
   runtime_ = &runtime;
   scripts_ = &scripts;
@@ -59,6 +60,7 @@ Result<> Member::start(graph::Replica& replica, actors::Runtime& write_runtime,
   exports_.emplace(*holdings_);
   leadership_.emplace(self_, joined_.log, log_, replica, write_runtime, *peers_,
                       closing_.get_token());
+  calls_.emplace(Calls{caller, replica, *leadership_, *peers_, self_.node});
   leadership_->on_epoch(joined_.epoch);
 
   // Only the log's thread uses these.
@@ -193,6 +195,10 @@ Task<std::string> Member::serve(std::string bytes) {
   }
   if (auto* commit = std::get_if<CommitRequest>(&*request)) {
     const auto outcome = co_await leadership_->serve(*commit);
+    co_return encode_reply(outcome);
+  }
+  if (const auto* call = std::get_if<CallRequest>(&*request)) {
+    const auto outcome = co_await calls_->serve(*call, stop);
     co_return encode_reply(outcome);
   }
   if (const auto* copy = std::get_if<CopyRequest>(&*request))
@@ -336,6 +342,12 @@ Result<> Member::ready() const {
 }
 
 Task<Result<>> Member::catch_up(std::stop_token stop) { return pulse_.catch_up(std::move(stop)); }
+
+Task<Result<functions::Called>> Member::call(const functions::Call& call,
+                                             const std::stop_token& stop) {
+  KITH_CO_TRY(co_await catch_up(stop));
+  co_return co_await calls_->call(call, stop);
+}
 
 Result<Value> Member::status() const {
   const Revision applied = replica_->applied().current();

@@ -3,6 +3,7 @@
 #include <future>
 #include <shared_mutex>
 
+#include "cluster/calls.hpp"
 #include "cluster/copying.hpp"
 #include "cluster/joining.hpp"
 #include "cluster/leadership.hpp"
@@ -37,7 +38,7 @@ class Member final : public Membership {
 
   /// Returns once the replica has applied what the log holds.
   Result<> start(graph::Replica& replica, actors::Runtime& write_runtime, actors::Runtime& runtime,
-                 script::Pool& scripts, const Hooks& hooks);
+                 script::Pool& scripts, functions::Caller& caller, const Hooks& hooks);
   [[nodiscard]] graph::Committer& committer() { return *leadership_; }
   /// Lets `on_workers` be called from now on.
   void share_work();
@@ -49,6 +50,8 @@ class Member final : public Membership {
   [[nodiscard]] Result<> fresh() const override;
   [[nodiscard]] Result<> ready() const override;
   Task<Result<>> catch_up(std::stop_token stop) override;
+  Task<Result<functions::Called>> call(const functions::Call& call,
+                                       const std::stop_token& stop) override;
   [[nodiscard]] Result<Value> status() const override;
   Task<Result<>> order(Order order, const std::string& node, const std::stop_token& stop) override;
 
@@ -92,6 +95,7 @@ class Member final : public Membership {
   std::optional<Holdings> holdings_;
   std::optional<Exports> exports_;
   std::optional<Leadership> leadership_;
+  std::optional<Calls> calls_;
   std::jthread clock_;
   std::vector<std::jthread> jobs_;
   std::jthread sharing_;

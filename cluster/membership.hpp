@@ -5,7 +5,8 @@
 
 #include "base/result.hpp"
 #include "base/task.hpp"
-#include "base/value.hpp"
+#include "functions/caller.hpp"
+#include "kith/value.hpp"
 
 namespace kith::cluster {
 
@@ -23,6 +24,10 @@ class Membership {
 
   /// Ends once this node shows every write that any node acknowledged before the call.
   virtual Task<Result<>> catch_up(std::stop_token stop) = 0;
+
+  /// It sees every write that was acknowledged before.
+  virtual Task<Result<functions::Called>> call(const functions::Call& call,
+                                               const std::stop_token& stop) = 0;
 
   [[nodiscard]] virtual Result<Value> status() const = 0;
 

@@ -52,6 +52,7 @@ void ask(Peers& peers, const std::string& node, const Request& request,
 KITH_PEER_REQUEST(DeriveRequest);
 KITH_PEER_REQUEST(ReadRequest);
 KITH_PEER_REQUEST(CommitRequest);
+KITH_PEER_REQUEST(CallRequest);
 KITH_PEER_REQUEST(CopyRequest);
 KITH_PEER_REQUEST(ChunkRequest);
 

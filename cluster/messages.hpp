@@ -3,6 +3,7 @@
 #include <variant>
 
 #include "cluster/peers.hpp"
+#include "functions/caller.hpp"
 #include "graph/changes.hpp"
 #include "graph/queries.hpp"
 #include "replication/entry.hpp"
@@ -61,8 +62,19 @@ struct DeriveRequest {
   std::vector<NodeRef> roots{};
 };
 
+struct CallReply {
+  functions::Called called{};
+  std::optional<Error> refusal{};
+};
+
+/// Runs a function that has met conflicts.
+struct CallRequest {
+  using Reply = CallReply;
+  functions::Call call{};
+};
+
 using PeerRequest =
-    std::variant<DeriveRequest, ReadRequest, CommitRequest, CopyRequest, ChunkRequest>;
+    std::variant<DeriveRequest, ReadRequest, CommitRequest, CallRequest, CopyRequest, ChunkRequest>;
 
 [[nodiscard]] Result<PeerRequest> decode_request(std::string_view bytes);
 

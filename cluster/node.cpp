@@ -1,37 +1,19 @@
 #include "cluster/node.hpp"
 
 #include "actors/worker_actor.hpp"
-#include "cluster/job.hpp"
+#include "actors/write_path.hpp"
 #include "cluster/member.hpp"
-#include "cluster/retention.hpp"
 #include "cluster/supervisor.hpp"
 #include "cluster/walk_help.hpp"
-#include "cluster/write_path.hpp"
 #include "replication/embedded_log.hpp"
+#include "replication/retention.hpp"
 #include "storage/data_folder.hpp"
+#include "views/view_state.hpp"
 
 namespace kith::cluster {
 namespace {
 
 std::size_t cores() { return std::max(std::thread::hardware_concurrency(), 1U); }
-
-std::jthread start_retention(graph::Replica& replica, replication::Log& log,
-                             std::chrono::milliseconds period) {
-  const auto retention = std::make_shared<Retention>(replica, log, period);
-  return start_job("retention", [retention](const std::stop_token& stop) -> Result<> {
-    while (pause(std::chrono::seconds(1), stop)) {
-      KITH_TRY(retention->tick(std::chrono::steady_clock::now()));
-    }
-    return {};
-  });
-}
-
-std::jthread start_tidying(graph::Replica& replica) {
-  return start_job("compaction", [&replica](const std::stop_token& stop) -> Result<> {
-    while (pause(std::chrono::milliseconds(250), stop)) KITH_TRY(replica.tidy(stop));
-    return {};
-  });
-}
 
 struct Opened {
   std::unique_ptr<storage::DataFolder> folder;
@@ -86,6 +68,7 @@ struct Node::Parts {
         write_runtime(cores()),
         runtime(cores() + 2),
         scripts(settings.scripts),
+        functions(scripts),
         workers(runtime, settings.pipeline),
         models(settings.memory_bytes / 32, settings.max_condition_cost),
         lister(workers, settings.memory_bytes / 64) {}
@@ -108,14 +91,14 @@ struct Node::Parts {
   /// More threads than cores, so that a walk task or a batch of events does not hold up a list.
   actors::Runtime runtime;
   script::Pool scripts;
+  functions::Caller functions;
   actors::Workers workers;
   authz::Models models;
   pipeline::Lister lister;
-  std::unique_ptr<WritePath> write_path;
+  std::unique_ptr<actors::WritePath> write_path;
   std::optional<ingest::Ingester> ingester;
   std::optional<Services> services;
-  std::jthread retention;
-  std::jthread tidying;
+  std::optional<replication::Upkeep> upkeep;
   std::optional<Supervisor> supervisor;
 };
 
@@ -160,22 +143,22 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
       supervise({index, names.size()}, std::move(helpers));
     };
     KITH_TRY(member->start(*parts.replica, parts.write_runtime, parts.runtime, parts.scripts,
-                           {settings.on_failure, on_workers}));
+                           parts.functions, {settings.on_failure, on_workers}));
   } else {
-    KITH_ASSIGN(parts.write_path, WritePath::open(std::move(opened.log), *parts.replica,
-                                                  parts.write_runtime, settings.on_failure));
+    KITH_ASSIGN(parts.write_path,
+                actors::WritePath::open(std::move(opened.log), *parts.replica, parts.write_runtime,
+                                        settings.on_failure));
   }
 
   const graph::Backend backend{
       *parts.replica, member != nullptr ? member->committer() : parts.write_path->committer()};
   parts.ingester.emplace(backend, parts.scripts);
   parts.services.emplace(Services{backend, parts.models, parts.lister, *parts.ingester,
-                                  parts.scripts, parts.runtime, settings.kafka.has_value(),
-                                  member});
-  parts.retention =
-      start_retention(*parts.replica, member != nullptr ? member->log() : parts.write_path->log(),
-                      settings.retention);
-  parts.tidying = start_tidying(*parts.replica);
+                                  parts.scripts, parts.functions, parts.runtime,
+                                  settings.kafka.has_value(), member});
+  parts.upkeep.emplace(*parts.replica, member != nullptr ? member->log() : parts.write_path->log(),
+                       settings.retention,
+                       [&parts] { return views::needed_history(*parts.replica); });
   member != nullptr ? member->share_work() : supervise({}, {});
   return std::unique_ptr<Node>(new Node(std::move(owner)));
 }

@@ -48,6 +48,8 @@ struct Services {
   pipeline::Lister& lister;
   const ingest::Ingester& ingester;
   script::Pool& scripts;
+  /// In a cluster, functions are called through that.
+  functions::Caller& functions;
   Spawner& spawner;
   bool has_kafka;
   /// Null for a server that runs alone.

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/value.hpp"
 #include "cluster/placement.hpp"
+#include "kith/value.hpp"
 
 namespace kith::cluster {
 

@@ -1,9 +1,9 @@
 #include "cluster/supervisor.hpp"
 
+#include "base/job.hpp"
 #include "base/log.hpp"
 #include "base/run_loop.hpp"
 #include "base/text.hpp"
-#include "cluster/job.hpp"
 #include "ingest/kafka_source.hpp"
 #include "ingest/reextraction.hpp"
 #include "sinks/letters.hpp"

@@ -1,6 +1,5 @@
 #include "graph/backend.hpp"
 
-#include "base/limits.hpp"
 #include "base/text.hpp"
 
 namespace kith::graph {
@@ -10,17 +9,7 @@ Task<Result<Revision>> try_intern(const Backend& backend, const std::string& sto
                                   const std::set<std::string>& texts) {
   KITH_CO_ASSIGN(const Snapshot snapshot, backend.replica.snapshot(store_id));
   Transaction transaction(snapshot);
-  std::size_t count = snapshot.symbols().size();
-  for (const std::string& text : texts) {
-    if (text.empty() || snapshot.symbols().find(text) != Symbol::none) continue;
-    if (++count > limits::symbols) {
-      co_return invalid("{} cannot be added: a store has at most {} names of types and labels",
-                        quote(text), limits::symbols);
-    }
-    const CatalogKey key = symbol_key(static_cast<Symbol>(count));
-    transaction.rely_on(key);
-    transaction.put(key, text);
-  }
+  KITH_CO_TRY(transaction.intern(texts));
   co_return co_await backend.commit(transaction);
 }
 

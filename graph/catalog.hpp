@@ -14,7 +14,7 @@ enum class Section : char {
   /// Where a cluster's partitions belong. It is of store number 0.
   placement = 'A',
   store = 'S',
-  /// The last revision that changed a document or an edge, and its time, as two varints. Each
+  /// The last revision that changed the graph, and its time, as two varints. Each
   /// replica keeps it as it applies, for every store that ever was.
   graph_changed = 'G',
   symbol = 'Y',

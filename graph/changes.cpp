@@ -42,6 +42,26 @@ void decode(ByteReader& in, DocumentChange& change) {
   change.quiet = in.varint() != 0;
 }
 
+void encode(std::string& out, const EntryChange& change) {
+  put_bytes(out, change.key);
+  encode(out, change.value);
+}
+
+void decode(ByteReader& in, EntryChange& change) {
+  change.key = in.bytes();
+  decode(in, change.value);
+}
+
+void encode(std::string& out, const CollectionChange& change) {
+  encode(out, change.node);
+  encode(out, change.entries);
+}
+
+void decode(ByteReader& in, CollectionChange& change) {
+  decode(in, change.node);
+  decode(in, change.entries);
+}
+
 void encode(std::string& out, const DerivedChange& change) {
   put_varint(out, raw(change.view));
   encode(out, change.node);
@@ -73,6 +93,7 @@ void encode(std::string& out, const Changes& changes) {
   encode(out, changes.names);
   encode(out, changes.claims);
   encode(out, changes.documents);
+  encode(out, changes.collections);
   encode(out, changes.derived);
   encode(out, changes.catalog);
   put_varint(out, raw(changes.time));
@@ -84,6 +105,7 @@ void decode(ByteReader& in, Changes& changes) {
   decode(in, changes.names);
   decode(in, changes.claims);
   decode(in, changes.documents);
+  decode(in, changes.collections);
   decode(in, changes.derived);
   decode(in, changes.catalog);
   changes.time = Instant{in.varint()};
@@ -100,6 +122,10 @@ std::size_t Changes::size_bytes() const {
   for (const DocumentChange& change : documents) {
     bytes += size_of(change.document.payload) + change.document.edges.size() * sizeof(Edge) +
              change.document.provenance.size();
+  }
+  for (const CollectionChange& change : collections) {
+    for (const EntryChange& entry : change.entries)
+      bytes += entry.key.size() + size_of(entry.value);
   }
   for (const DerivedChange& change : derived) bytes += size_of(change.derived.json);
   for (const CatalogChange& change : catalog) bytes += size_of(change.value);

@@ -51,20 +51,25 @@ void decode(ByteReader& in, std::optional<std::string>& bytes) {
 
 void encode(std::string& out, const Document& document) {
   out.reserve(out.size() + (document.payload ? document.payload->size() : 0) + usual_head_bytes);
-  put_varint(out, (document.version ? 1U : 0U) | (document.edge_payloads ? 2U : 0U));
+  put_varint(out, (document.version ? 1U : 0U) | (document.edge_payloads ? 2U : 0U) |
+                      (document.plugin_version.empty() ? 0U : 4U) |
+                      (document.by_program ? 8U : 0U));
   if (document.version) put_varint(out, *document.version);
   encode(out, document.payload);
   encode(out, document.edges);
   put_bytes(out, document.provenance);
+  if (!document.plugin_version.empty()) put_bytes(out, document.plugin_version);
 }
 
 void decode(ByteReader& in, Document& document) {
   const std::uint64_t flags = in.varint();
   document.edge_payloads = (flags & 2U) != 0;
+  document.by_program = (flags & 8U) != 0;
   if ((flags & 1U) != 0) document.version = in.varint();
   decode(in, document.payload);
   decode(in, document.edges);
   document.provenance = in.bytes();
+  if ((flags & 4U) != 0) document.plugin_version = in.bytes();
 }
 
 void encode(std::string& out, const Derived& derived) {
@@ -84,11 +89,13 @@ void decode(ByteReader& in, Derived& derived) {
 void encode(std::string& out, const Journal& journal) {
   encode(out, journal.documents);
   encode(out, journal.edges);
+  encode(out, journal.collections);
 }
 
 void decode(ByteReader& in, Journal& journal) {
   decode(in, journal.documents);
   decode(in, journal.edges);
+  decode(in, journal.collections);
 }
 
 }  // namespace kith::graph

@@ -7,6 +7,7 @@
 #include "base/bytes.hpp"
 #include "base/ids.hpp"
 #include "storage/keys.hpp"
+#include "storage/transfer.hpp"
 
 /// What the graph is made of.
 namespace kith::graph {
@@ -14,6 +15,7 @@ namespace kith::graph {
 using storage::Direction;
 using storage::Lane;
 using storage::Neighbour;
+using storage::Range;
 
 [[nodiscard]] constexpr Direction opposite(Direction direction) {
   return direction == Direction::out ? Direction::in : Direction::out;
@@ -82,6 +84,9 @@ struct Claim {
   friend auto operator<=>(const Claim&, const Claim&) = default;
 };
 
+/// The type of the documents that each claim one edge, to give it an id. No user can name it.
+inline constexpr const char* edge_type = "#edge";
+
 /// A claim's payload is empty, or the edge's properties as a MessagePack map, or a condition under
 /// which the claim counts. A condition starts with the one byte that MessagePack never uses.
 inline constexpr char condition_mark = '\xc1';
@@ -110,8 +115,19 @@ struct Document {
   bool edge_payloads = false;
   /// Where it came from, in a form that only its writer knows.
   std::string provenance{};
+  /// A function or the library wrote the payload, and no event.
+  bool by_program = false;
+  /// The version of the plugin that wrote the payload; empty if none did.
+  std::string plugin_version{};
 
   friend bool operator==(const Document&, const Document&) = default;
+};
+
+/// A node can own an ordered map from bytes to bytes, of any size. Collections are made of these.
+struct Entry {
+  /// Never empty.
+  std::string key;
+  std::string value;
 };
 
 /// A view's result for one node.
@@ -131,8 +147,12 @@ struct Journal {
   std::vector<NodeRef> documents{};
   /// Those with a claim added, changed or removed.
   std::vector<Edge> edges{};
+  /// The nodes whose entries changed.
+  std::vector<NodeRef> collections{};
 
-  [[nodiscard]] std::size_t size() const { return documents.size() + edges.size(); }
+  [[nodiscard]] std::size_t size() const {
+    return documents.size() + edges.size() + collections.size();
+  }
 };
 
 /// The stored forms. Decoding a journal adds to it.

@@ -3,6 +3,7 @@
 #include "base/limits.hpp"
 #include "graph/change_log.hpp"
 #include "graph/edge_scan.hpp"
+#include "graph/entry_reader.hpp"
 #include "graph/value_page.hpp"
 
 namespace kith::graph {
@@ -79,25 +80,48 @@ Result<> LocalReader::read(const TimeQuery& query, Instant& answer) const {
   return {};
 }
 
+Result<PageCache::Page> LocalReader::value_page(const PageKey& page, const auto& make_key,
+                                                Revision at,
+                                                std::vector<std::uint64_t>& holder) const {
+  const PageCache::Page cached = pages_.find(page);
+  if (!cached.empty() && ValuePage(cached).since() <= at) return cached;
+
+  KITH_ASSIGN(const auto stored, database_.get_dated(make_key(), at));
+  holder =
+      stored ? ValuePage::make(stored->value, stored->since) : ValuePage::make(std::nullopt, at_);
+  caches_.remember(page, holder, at_);
+  return holder;
+}
+
 template <class T>
 Result<> LocalReader::read_value(const PageKey& page, const auto& make_key, Revision at,
                                  T& answer) const {
-  const auto take = [&](PageCache::Page words) -> Result<> {
-    const std::optional<std::string_view> value = ValuePage(words).value();
-    if (!value) return {};
-    ByteReader reader(*value);
-    decode(reader, answer);
-    if (!reader.ok()) return damaged("a document");
-    return {};
-  };
-  const PageCache::Page cached = pages_.find(page);
-  if (!cached.empty() && ValuePage(cached).since() <= at) return take(cached);
+  std::vector<std::uint64_t> holder;
+  KITH_ASSIGN(const PageCache::Page words, value_page(page, make_key, at, holder));
+  const std::optional<std::string_view> value = ValuePage(words).value();
+  if (!value) return {};
+  ByteReader reader(*value);
+  decode(reader, answer);
+  if (!reader.ok()) return damaged("a document");
+  return {};
+}
 
-  KITH_ASSIGN(const auto stored, database_.get_dated(make_key(), at));
-  const auto words =
-      stored ? ValuePage::make(stored->value, stored->since) : ValuePage::make(std::nullopt, at_);
-  caches_.remember(page, words, at_);
-  return take(words);
+Result<std::string_view> LocalReader::entry_page(NodeRef node, std::uint64_t page,
+                                                 std::vector<std::uint64_t>& holder) const {
+  const auto make_key = [&] { return keys().entry_page(node, page); };
+  KITH_ASSIGN(const PageCache::Page words,
+              value_page(places::entries(store_, node, page), make_key, at_, holder));
+  return ValuePage(words).value().value_or("");
+}
+
+Result<> LocalReader::read(const EntriesQuery& query, EntryBatch& answer) const {
+  return read_entries(std::bind_front(&LocalReader::entry_page, this, query.node), query, answer);
+}
+
+Result<> LocalReader::read(const EntryCountQuery& query, EntryCount& answer) const {
+  KITH_ASSIGN(answer, count_entries(std::bind_front(&LocalReader::entry_page, this, query.node),
+                                    query.range));
+  return {};
 }
 
 Result<> LocalReader::read(const DocumentQuery& query, Document& answer) const {

@@ -43,6 +43,8 @@ class LocalReader {
   Result<> read(const TimeQuery& query, Instant& answer) const;
   Result<> read(const DocumentQuery& query, Document& answer) const;
   Result<> read(const DocumentsQuery& query, DocumentsQuery::Answer& answer) const;
+  Result<> read(const EntriesQuery& query, EntryBatch& answer) const;
+  Result<> read(const EntryCountQuery& query, EntryCount& answer) const;
   Result<> read(const FeedSizeQuery& query, std::uint64_t& answer) const;
   Result<> read(const DerivedQuery& query, Derived& answer) const;
   Result<> read(const JournalQuery& query, JournalPage& answer) const;
@@ -58,6 +60,11 @@ class LocalReader {
     return places::derived(store_, query.view, query.node);
   }
 
+  /// A `ValuePage`, which lies in the cache or in `holder`.
+  Result<PageCache::Page> value_page(const PageKey& page, const auto& make_key, Revision at,
+                                     std::vector<std::uint64_t>& holder) const;
+  Result<std::string_view> entry_page(NodeRef node, std::uint64_t page,
+                                      std::vector<std::uint64_t>& holder) const;
   template <class T>
   Result<> read_value(const PageKey& page, const auto& make_key, Revision at, T& answer) const;
 

@@ -3,8 +3,12 @@
 namespace kith::graph {
 
 Result<NodeScan> NodeScan::of(const Snapshot& snapshot, std::string_view type) {
+  return of(snapshot, snapshot.symbols().types_named(type));
+}
+
+Result<NodeScan> NodeScan::of(const Snapshot& snapshot, const std::vector<Symbol>& types) {
   NodeScan scan;
-  for (const Symbol symbol : snapshot.symbols().types_named(type)) {
+  for (const Symbol symbol : types) {
     for (std::size_t id = 0; id < snapshot.partitions(); ++id) {
       const auto partition = static_cast<PartitionId>(id);
       KITH_ASSIGN(const auto count, snapshot.catalog(ref_count_key(symbol, partition)));

@@ -13,6 +13,7 @@ class NodeScan {
  public:
   NodeScan() = default;
   static Result<NodeScan> of(const Snapshot& snapshot, std::string_view type);
+  static Result<NodeScan> of(const Snapshot& snapshot, const std::vector<Symbol>& types);
 
   /// Goes on from an earlier scan's `place()`.
   explicit NodeScan(std::vector<NodeRef> place) : ends_(std::move(place)) {}

@@ -3,11 +3,14 @@
 #include <absl/container/flat_hash_set.h>
 
 #include <bitset>
+#include <map>
 #include <ranges>
 
 #include "base/limits.hpp"
 #include "graph/change_log.hpp"
 #include "graph/edge_scan.hpp"
+#include "graph/entry_page.hpp"
+#include "graph/entry_writer.hpp"
 #include "graph/read_caches.hpp"
 #include "graph/value_page.hpp"
 
@@ -81,6 +84,7 @@ class Part {
     add_journal();
     KITH_TRY(add_documents());
     KITH_TRY(add_claims());
+    KITH_TRY(add_collections());
     return add_derived();
   }
 
@@ -125,6 +129,9 @@ class Part {
     }
     for (const auto& [node, document, quiet] : changes_.documents) {
       if (holds(node) && !quiet) journal.documents.push_back(node);
+    }
+    for (const auto& [node, entries] : changes_.collections) {
+      if (holds(node)) journal.collections.push_back(node);
     }
     if (journal.size() == 0) return;
     std::string entry;
@@ -188,6 +195,55 @@ class Part {
         .append(staged_.batch, log, staged_.revision, changes_.time);
   }
 
+  Result<> add_collections() {
+    std::map<NodeRef, std::vector<const EntryChange*>> by_node;
+    for (const auto& [node, entries] : changes_.collections) {
+      if (!holds(node)) continue;
+      auto& all = by_node[node];
+      for (const EntryChange& entry : entries) all.push_back(&entry);
+    }
+    for (auto& [node, all] : by_node) {
+      if (!std::ranges::is_sorted(all, {}, &EntryChange::key)) {
+        std::ranges::stable_sort(all, {}, &EntryChange::key);
+      }
+      const auto replaced = std::ranges::unique(std::views::reverse(all), {}, &EntryChange::key);
+      KITH_TRY(add_entries(node, std::span(all).subspan(replaced.size())));
+    }
+    return {};
+  }
+
+  Result<> add_entries(NodeRef node, std::span<const EntryChange* const> changes) {
+    const Revision revision = staged_.revision;
+    const bool fresh = new_refs_.contains(node);
+    // Every change rewrites the root. If a crash left this one stored, it is made again.
+    std::optional<storage::Dated> root;
+    if (!fresh) {
+      KITH_ASSIGN(root, staged_.database.get_dated(keys_.entry_page(node, EntryPage::root),
+                                                   storage::newest));
+    }
+    const Revision before =
+        root && root->since >= revision ? Revision{raw(revision) - 1} : storage::newest;
+
+    const auto load = [&](std::uint64_t number, Words& holder) -> Result<std::string_view> {
+      if (!root) return "";
+      PageCache::Page words = pages_.find(places::entries(changes_.store, node, number));
+      const std::string key = keys_.entry_page(node, number);
+      if (words.empty() || ValuePage(words).since() >= revision) {
+        KITH_ASSIGN(const auto stored, staged_.database.get_dated(key, before));
+        words = holder =
+            stored ? ValuePage::make(stored->value, stored->since) : ValuePage::make({}, {});
+      }
+      const ValuePage page(words);
+      if (page.value()) staged_.batch.keep(key, *page.value(), page.since(), revision);
+      return page.value().value_or("");
+    };
+    const auto store = [&](std::uint64_t number, std::optional<std::string> bytes) {
+      put_value(places::entries(changes_.store, node, number), keys_.entry_page(node, number),
+                std::move(bytes));
+    };
+    return write_entries(load, store, changes);
+  }
+
   Result<> add_derived() {
     absl::flat_hash_set<std::pair<Symbol, NodeRef>> done;
     for (const DerivedChange& change : std::views::reverse(changes_.derived)) {
@@ -243,6 +299,7 @@ std::vector<PartitionId> partitions_of(std::span<const Changes> changes) {
   for (const Changes& store_changes : changes) {
     for (const auto& name : store_changes.names) touch(name.node);
     for (const auto& change : store_changes.documents) touch(change.node);
+    for (const auto& change : store_changes.collections) touch(change.node);
     for (const auto& change : store_changes.derived) touch(change.node);
     for (const auto& change : store_changes.claims) {
       touch(change.claim.edge.source);

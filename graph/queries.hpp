@@ -151,6 +151,33 @@ struct DocumentsQuery {
   NodeRef node{};
 };
 
+struct EntryBatch {
+  std::vector<Entry> entries{};
+  /// It is full, so the range may have further entries. It then has at least one.
+  bool full = false;
+};
+
+/// The first of a node's entries in a range of keys, or backward the last.
+struct EntriesQuery {
+  using Answer = EntryBatch;
+  NodeRef node{};
+  Range range{};
+  bool backward = false;
+  /// At least 1. A batch is also full once it is long.
+  std::uint32_t most = 1;
+  /// Leaves out so many first, without reading them. With this, it does not see an overlay.
+  std::uint64_t skip = 0;
+};
+
+enum class EntryCount : std::uint64_t {};
+
+/// How many entries a range has, without reading them. It does not see an overlay.
+struct EntryCountQuery {
+  using Answer = EntryCount;
+  NodeRef node{};
+  Range range{};
+};
+
 /// Always the newest, whatever the snapshot's revision.
 struct DerivedQuery {
   using Answer = Derived;
@@ -224,8 +251,9 @@ struct QueryKinds {
   using Answers = std::variant<std::vector<typename Query::Answer>...>;
 };
 
-using AllQueries = QueryKinds<RefQuery, NameQuery, ListQuery, StepQuery, ClaimsQuery, ScanQuery,
-                              ChangesQuery, TimeQuery, DocumentQuery, DocumentsQuery, DerivedQuery,
-                              JournalQuery, FeedQuery, FeedSizeQuery>;
+using AllQueries =
+    QueryKinds<RefQuery, NameQuery, ListQuery, StepQuery, ClaimsQuery, ScanQuery, ChangesQuery,
+               TimeQuery, DocumentQuery, DocumentsQuery, DerivedQuery, JournalQuery, FeedQuery,
+               FeedSizeQuery, EntriesQuery, EntryCountQuery>;
 
 }  // namespace kith::graph

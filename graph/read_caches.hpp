@@ -32,6 +32,10 @@ inline PagePlace name(StoreNumber store, NodeRef node) {
 
 inline PageKey document(StoreNumber store, NodeRef node) { return {node, 'd', store}; }
 
+inline PageKey entries(StoreNumber store, NodeRef node, std::uint64_t page) {
+  return {node, page << 8 | 'e', store};
+}
+
 inline PageKey derived(StoreNumber store, Symbol view, NodeRef node) {
   return {node, std::uint64_t{raw(view)} << 8 | 'v', store};
 }
@@ -72,7 +76,7 @@ class ReadCaches {
   /// Takes a document's new page, once that is stored.
   void replace(const PageKey& key, PageCache::Page page, Revision revision);
 
-  /// Of edges, names, documents and derived documents.
+  /// Of edges, names, entries, documents and derived documents.
   PageCache pages;
   /// By the address's key.
   Cache<std::string, NodeRef> refs;

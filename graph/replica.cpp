@@ -15,10 +15,6 @@ bool touches(const Changes& changes, std::initializer_list<Section> sections) {
   });
 }
 
-bool changes_graph(const Changes& changes) {
-  return !changes.claims.empty() || !changes.documents.empty();
-}
-
 }  // namespace
 
 Replica::Replica(std::unique_ptr<storage::Database> database, std::size_t partitions,
@@ -139,7 +135,7 @@ Result<> Replica::publish(storage::Progress progress, std::span<const Changes> c
     for (const auto& [key, value] : store_changes.catalog) {
       batch.put(keys.catalog(raw(key.section), key.name), value);
     }
-    if (changes_graph(store_changes) || touches(store_changes, {Section::store})) {
+    if (store_changes.changes_graph() || touches(store_changes, {Section::store})) {
       std::string changed;
       put_varint(changed, raw(revision));
       put_varint(changed, raw(store_changes.time));
@@ -174,7 +170,7 @@ Result<> Replica::publish(storage::Progress progress, std::span<const Changes> c
     if (store == by_number_.end()) continue;
     Activity& activity = *store->second->activity;
     if (touches(store_changes, {Section::project})) activity.project.raise(revision);
-    if (changes_graph(store_changes)) activity.graph.raise(revision);
+    if (store_changes.changes_graph()) activity.graph.raise(revision);
     if (!store_changes.derived.empty() ||
         touches(store_changes, {Section::view, Section::extraction, Section::sink_orders})) {
       activity.views.raise(revision);

@@ -17,6 +17,10 @@ std::size_t document_bytes(const Answer& answer) {
            answer.provenance.size();
   } else if constexpr (std::is_same_v<Answer, Derived>) {
     return answer.json ? answer.json->size() : 0;
+  } else if constexpr (std::is_same_v<Answer, EntryBatch>) {
+    std::size_t bytes = 0;
+    for (const Entry& entry : answer.entries) bytes += entry.key.size() + entry.value.size();
+    return bytes;
   } else {
     return 0;
   }
@@ -29,10 +33,13 @@ bool has_terms(const ClaimsQuery::Answer& claims, Terms terms) {
 
 }  // namespace
 
-std::size_t Snapshot::partitions() const { return replica_->partitions(); }
+Snapshot::Snapshot() : store_(std::make_shared<const Store>()) {}
+
+std::size_t Snapshot::partitions() const { return is_stored() ? replica_->partitions() : 1; }
 
 std::optional<Snapshot> Snapshot::at(Revision earlier) const {
-  if (earlier > revision_ || earlier < replica_->database().horizon().oldest) return std::nullopt;
+  if (!is_stored() || earlier > revision_ || earlier < replica_->database().horizon().oldest)
+    return std::nullopt;
   return Snapshot(*replica_, store_, earlier);
 }
 
@@ -42,11 +49,21 @@ Snapshot Snapshot::with(std::shared_ptr<const Overlay> overlay) const {
   return changed;
 }
 
+Snapshot Snapshot::with(Symbols symbols) const {
+  auto store = std::make_shared<Store>(*store_);
+  store->symbols = std::move(symbols);
+  Snapshot changed = *this;
+  changed.store_ = std::move(store);
+  return changed;
+}
+
 Result<std::optional<std::string>> Snapshot::catalog(const CatalogKey& key) const {
+  if (!is_stored()) return std::nullopt;
   return replica_->catalog(store_->number, key, revision_);
 }
 
 Result<std::vector<CatalogEntry>> Snapshot::catalog(Section section) const {
+  if (!is_stored()) return std::vector<CatalogEntry>();
   return replica_->catalog(store_->number, section, revision_);
 }
 
@@ -83,7 +100,7 @@ Task<Answers<Query>> Snapshot::read(const std::vector<Query>& queries,
                                     std::size_t most_bytes) const {
   std::vector<typename Query::Answer> answers(queries.size());
   std::vector<std::size_t> remote_indexes;
-  KITH_CO_TRY(read_local(queries, most_bytes, answers, remote_indexes));
+  if (is_stored()) KITH_CO_TRY(read_local(queries, most_bytes, answers, remote_indexes));
   if (!remote_indexes.empty()) {
     KITH_CO_TRY(co_await read_remote(queries, remote_indexes, answers));
   }
@@ -91,6 +108,9 @@ Task<Answers<Query>> Snapshot::read(const std::vector<Query>& queries,
   for (std::size_t i = 0; overlay_ && i < answers.size(); ++i) {
     if constexpr (std::is_same_v<Query, ListQuery> || std::is_same_v<Query, StepQuery>) {
       if (!overlay_->touches(queries[i].node)) continue;
+      KITH_CO_TRY(co_await apply_overlay(queries[i], answers[i]));
+    } else if constexpr (std::is_same_v<Query, EntriesQuery>) {
+      if (queries[i].skip > 0 || !overlay_->touches(queries[i].node, queries[i].range)) continue;
       KITH_CO_TRY(co_await apply_overlay(queries[i], answers[i]));
     } else if constexpr (requires { overlay_->adjust(queries[i], answers[i]); }) {
       overlay_->adjust(queries[i], answers[i]);
@@ -128,9 +148,13 @@ Task<Result<>> Snapshot::drop_unclaimed(NodeRef node, Direction direction,
   }
   if (doubtful.empty()) co_return {};
   KITH_CO_ASSIGN(const auto claims, co_await read(doubtful));
+  std::vector<Neighbour> gone;
   for (std::size_t i = 0; i < doubtful.size(); ++i) {
-    if (claims[i].empty()) std::erase(neighbours, doubtful[i].edge.far(direction));
+    if (claims[i].empty()) gone.push_back(doubtful[i].edge.far(direction));
   }
+  std::ranges::sort(gone);
+  std::erase_if(neighbours,
+                [&](const Neighbour& far) { return std::ranges::binary_search(gone, far); });
   co_return {};
 }
 
@@ -169,6 +193,34 @@ Task<Result<>> Snapshot::apply_overlay(const ListQuery& query, ListQuery::Answer
   co_return {};
 }
 
+// While the overlay removes all that a batch has, the next one is read, and is twice as long.
+Task<Result<>> Snapshot::apply_overlay(const EntriesQuery& query, EntryBatch& answer) const {
+  constexpr std::uint32_t longest = 1024;
+  std::vector rest(1, query);
+  while (true) {
+    std::optional<std::string> whole_to;
+    if (answer.full) whole_to = answer.entries.back().key;
+    whole_to = overlay_->merge(rest[0], answer.entries, std::move(whole_to));
+    answer.full = whole_to.has_value();
+    if (!answer.full || !answer.entries.empty()) break;
+    (query.backward ? rest[0].range.end : rest[0].range.first) =
+        query.backward ? *whole_to : Range::after(*whole_to);
+    rest[0].most = std::max(rest[0].most, std::min(rest[0].most, longest) * 2);
+    const Snapshot stored = with(std::shared_ptr<const Overlay>());
+    KITH_CO_ASSIGN(auto batches, co_await stored.read(rest));
+    answer = std::move(batches[0]);
+  }
+  if (answer.entries.size() > query.most) {
+    answer.entries.resize(query.most);
+    answer.full = true;
+  }
+  co_return {};
+}
+
+template Task<Answers<EntriesQuery>> Snapshot::read(const std::vector<EntriesQuery>&,
+                                                    std::size_t) const;
+template Task<Answers<EntryCountQuery>> Snapshot::read(const std::vector<EntryCountQuery>&,
+                                                       std::size_t) const;
 template Task<Answers<RefQuery>> Snapshot::read(const std::vector<RefQuery>&, std::size_t) const;
 template Task<Answers<NameQuery>> Snapshot::read(const std::vector<NameQuery>&, std::size_t) const;
 template Task<Answers<ListQuery>> Snapshot::read(const std::vector<ListQuery>&, std::size_t) const;

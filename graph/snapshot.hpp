@@ -25,6 +25,10 @@ class Snapshot {
   Snapshot(const Replica& replica, std::shared_ptr<const Store> store, Revision revision)
       : replica_(&replica), store_(std::move(store)), revision_(revision) {}
 
+  /// A store that has nothing, and needs no replica.
+  Snapshot();
+
+  [[nodiscard]] bool is_stored() const { return replica_ != nullptr; }
   [[nodiscard]] Revision revision() const { return revision_; }
   [[nodiscard]] const Store& store() const { return *store_; }
   [[nodiscard]] const Symbols& symbols() const { return store_->symbols; }
@@ -35,12 +39,16 @@ class Snapshot {
 
   /// The same state, as changed by `overlay`, which must not be written during a read.
   [[nodiscard]] Snapshot with(std::shared_ptr<const Overlay> overlay) const;
+  /// Null if it has none.
+  [[nodiscard]] const std::shared_ptr<const Overlay>& overlay() const { return overlay_; }
+  /// The same state, with a table that has further symbols.
+  [[nodiscard]] Snapshot with(Symbols symbols) const;
 
   /// Answers a batch of one of the kinds in queries.hpp, in order. It waits only if some partition
   /// is remote, and then once. A node that is `none` has no edges and no document.
   ///
-  /// With `most_bytes`, a read of documents may answer only the first queries, at least one: it
-  /// stops at the stored document that takes it past that.
+  /// With `most_bytes`, a read of documents or entries may answer only the first queries, at least
+  /// one: it stops at the stored answer that takes it past that.
   template <class Query>
   Task<Answers<Query>> read(const std::vector<Query>& queries,
                             std::size_t most_bytes = SIZE_MAX) const;
@@ -63,10 +71,11 @@ class Snapshot {
                                 std::vector<Neighbour>& neighbours) const;
   Task<Result<>> apply_overlay(const StepQuery& query, StepQuery::Answer& answer) const;
   Task<Result<>> apply_overlay(const ListQuery& query, ListQuery::Answer& answer) const;
+  Task<Result<>> apply_overlay(const EntriesQuery& query, EntryBatch& answer) const;
 
-  const Replica* replica_;
+  const Replica* replica_ = nullptr;
   std::shared_ptr<const Store> store_;
-  Revision revision_;
+  Revision revision_{};
   std::shared_ptr<const Overlay> overlay_;
 };
 

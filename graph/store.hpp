@@ -28,7 +28,7 @@ struct Activity {
       : project(start), graph(graph_changed), views(start) {}
 
   Watermark project;
-  /// Its documents or edges.
+  /// Its documents, edges or collections.
   Watermark graph;
   /// Its derived documents, or the progress of work on them.
   Watermark views;

@@ -1,5 +1,8 @@
 #include "graph/symbols.hpp"
 
+#include "base/limits.hpp"
+#include "base/text.hpp"
+
 namespace kith::graph {
 
 TypeName TypeName::parse(std::string_view text) {
@@ -21,6 +24,16 @@ Symbols::Symbols(std::vector<std::string> texts) : texts_(std::move(texts)) {
 Symbol Symbols::find(std::string_view text) const {
   const auto found = symbols_.find(text);
   return found == symbols_.end() ? Symbol::none : found->second;
+}
+
+Result<> Symbols::add(const std::string& text) {
+  if (size() == limits::symbols) {
+    return invalid("{} cannot be added: a store has at most {} names of types and labels",
+                   quote(text), limits::symbols);
+  }
+  texts_.push_back(text);
+  symbols_.emplace(text, static_cast<Symbol>(size()));
+  return {};
 }
 
 std::vector<Symbol> Symbols::types_named(std::string_view type) const {

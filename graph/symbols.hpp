@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/ids.hpp"
+#include "base/result.hpp"
 
 namespace kith::graph {
 
@@ -30,6 +31,9 @@ class Symbols {
   [[nodiscard]] Symbol find(std::string_view text) const;
   [[nodiscard]] std::string_view text(Symbol symbol) const { return texts_.at(raw(symbol)); }
   [[nodiscard]] std::size_t size() const { return texts_.size() - 1; }
+
+  /// For a text that has none.
+  Result<> add(const std::string& text);
 
   /// The symbols that could be this type, in any namespace.
   [[nodiscard]] std::vector<Symbol> types_named(std::string_view type) const;

@@ -9,8 +9,8 @@
 
 namespace kith::graph {
 
-/// A stored document or derived document, or its absence. It is a view of words that `make` made: a
-/// revision, the value's size plus one, and its bytes. Private to this folder.
+/// A document, derived document or page of entries, or its absence. It is a view of words that
+/// `make` made: a revision, the value's size plus one, and its bytes. Private to this folder.
 class ValuePage {
  public:
   [[nodiscard]] static std::vector<std::uint64_t> make(std::optional<std::string_view> value,

@@ -11,4 +11,4 @@ kith_library(ingest
           formats/logical_types.cpp formats/loose_json.cpp formats/placeholder.cpp
           formats/rows.cpp formats/temporal.cpp
   PUBLIC kith_kafka kith_ledger kith_project
-  PRIVATE absl::strings absl::time Boost::headers PkgConfig::xxhash)
+  PRIVATE kith_workspace absl::strings absl::time Boost::headers PkgConfig::xxhash)

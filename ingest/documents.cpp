@@ -5,6 +5,7 @@
 #include "authz/tuples/tuple_condition.hpp"
 #include "base/json.hpp"
 #include "base/msgpack.hpp"
+#include "workspace/workspace.hpp"
 
 namespace kith::ingest {
 namespace {
@@ -22,6 +23,7 @@ void add_unknown_names(const Extracted& extracted, const graph::Symbols& symbols
   };
   add(type_text(*extracted.event));
   if (!extracted.edges) return;
+  if (!extracted.points.empty()) add(workspace::collection_type);
   for (const script::ExtractedEdge& edge : *extracted.edges) {
     add(type_text(*extracted.event, edge.far));
     if (edge.near) add(type_text(*extracted.event, *edge.near));
@@ -75,6 +77,10 @@ void replace(graph::Transaction& transaction, const Replacement& replacement,
                            .provenance = replacement.provenance.encode()};
   const Value& payload = replacement.by->event->document;
   if (!payload.is_null()) document.payload = to_msgpack(payload);
+  if (replacement.extracted_again) {
+    document.by_program = former.by_program;
+    document.plugin_version = former.plugin_version;
+  }
   for (auto& [edge, properties] : claims) {
     document.edges.push_back(edge);
     document.edge_payloads = document.edge_payloads || !properties.empty();
@@ -89,22 +95,36 @@ void replace(graph::Transaction& transaction, const Replacement& replacement,
 
 }  // namespace
 
+std::size_t size_bytes(const Extracted& event) {
+  if (!event.edges) return 0;
+  std::size_t bytes = 0;
+  for (const auto& edge : *event.edges)
+    bytes += sizeof edge + edge.far.id.size() + edge.properties.size();
+  for (const FedPoint& point : event.points) {
+    bytes += sizeof point + point.collection.size() + point.entry.value->size();
+  }
+  return bytes;
+}
+
 std::size_t count_for_one_write(std::span<const Extracted> events) {
   std::size_t count = 0;
   for (std::size_t bytes = 0; count < events.size() && bytes < bytes_in_one_write; ++count) {
-    if (!events[count].edges) continue;
-    for (const auto& edge : *events[count].edges) {
-      bytes += sizeof edge + edge.far.id.size() + edge.properties.size();
-    }
+    bytes += size_bytes(events[count]);
   }
   return count;
+}
+
+std::set<std::string> unknown_names(std::span<const Extracted> events,
+                                    const graph::Symbols& symbols) {
+  std::set<std::string> names;
+  for (const Extracted& event : events) add_unknown_names(event, symbols, names);
+  return names;
 }
 
 Task<Result<>> intern_names(std::span<Extracted> events, const graph::Backend& backend,
                             const std::string& store_id, const std::stop_token& stop) {
   KITH_CO_ASSIGN(const graph::Snapshot snapshot, backend.replica.snapshot(store_id));
-  std::set<std::string> names;
-  for (const Extracted& event : events) add_unknown_names(event, snapshot.symbols(), names);
+  const std::set<std::string> names = unknown_names(events, snapshot.symbols());
   if (names.empty()) co_return {};
   const Result<graph::Snapshot> interned = co_await backend.intern(store_id, names, stop);
   if (interned) co_return {};
@@ -136,6 +156,20 @@ Task<Result<>> replace_documents(graph::Transaction& transaction,
   for (const Replacement& replacement : replacements) {
     KITH_CO_ASSIGN(auto claims, claims_of(replacement, ends, symbols));
     replace(transaction, replacement, std::move(claims));
+  }
+  co_return {};
+}
+
+Task<Result<>> feed_series(graph::Transaction& transaction,
+                           const std::vector<const Extracted*>& events) {
+  const Symbol type = transaction.view().symbols().find(workspace::collection_type);
+  std::vector<graph::RefQuery> addresses;
+  for (const Extracted* event : events) {
+    for (const FedPoint& point : event->points) addresses.push_back({{type, point.collection}});
+  }
+  KITH_CO_ASSIGN(const auto refs, co_await transaction.refs(addresses));
+  for (std::size_t next = 0; const Extracted* event : events) {
+    for (const FedPoint& point : event->points) transaction.put(refs[next++], point.entry);
   }
   co_return {};
 }

@@ -12,8 +12,15 @@ namespace kith::ingest {
 /// About what one write takes of new edges, and of the stored documents that it replaces.
 inline constexpr std::size_t bytes_in_one_write = 8 * limits::mib;
 
+/// About what its edges and points take.
+[[nodiscard]] std::size_t size_bytes(const Extracted& event);
+
 /// How many of the first events, at least one, have few enough edges for one write.
 [[nodiscard]] std::size_t count_for_one_write(std::span<const Extracted> events);
+
+/// The types and labels of the events that have no symbols.
+[[nodiscard]] std::set<std::string> unknown_names(std::span<const Extracted> events,
+                                                  const graph::Symbols& symbols);
 
 /// Gives symbols to the types and labels of the events. One that needs more symbols than the store
 /// has left fails alone.
@@ -28,10 +35,16 @@ struct Replacement {
   /// The version to store, which an event without one leaves as it was.
   std::optional<std::uint64_t> version{};
   Provenance provenance{};
+  /// The document is the former one, and only its edges are new.
+  bool extracted_again = false;
 };
 
 /// Stores each document, and makes its claims those of its event. No node may stand twice.
 Task<Result<>> replace_documents(graph::Transaction& transaction,
                                  const std::vector<Replacement>& replacements);
+
+/// Stores the events' points, in order. No document claims them, so they outlast it.
+Task<Result<>> feed_series(graph::Transaction& transaction,
+                           const std::vector<const Extracted*>& events);
 
 }  // namespace kith::ingest

@@ -4,9 +4,9 @@
 
 #include "base/json.hpp"
 #include "base/limits.hpp"
+#include "base/names.hpp"
 #include "base/text.hpp"
 #include "ingest/formats/identity.hpp"
-#include "script/names.hpp"
 
 namespace kith::ingest {
 namespace {
@@ -23,7 +23,7 @@ bool is_integer(const Value& value) {
 Result<std::string> read_name(const Value& event, std::string_view field) {
   const std::string* name = event[field].string();
   if (name == nullptr) return wrong_type(field, event[field], "a string");
-  KITH_TRY(script::check_name(field == "type" ? "the type" : "the namespace", *name));
+  KITH_TRY(check_name(field == "type" ? "the type" : "the namespace", *name));
   return *name;
 }
 
@@ -78,7 +78,7 @@ Result<Event> read_event(Value value, std::string_view name_space) {
   Event event{.name_space = std::string(name_space), .type = {}, .id = {}};
   KITH_ASSIGN(event.type, read_name(value, "type"));
   KITH_ASSIGN(event.id, read_id(value["id"]));
-  if (const Value& given = value["namespace"]; given == "" || given == script::default_namespace) {
+  if (const Value& given = value["namespace"]; given == "" || given == default_namespace) {
     event.name_space.clear();
   } else if (!given.is_null()) {
     KITH_ASSIGN(event.name_space, read_name(value, "namespace"));

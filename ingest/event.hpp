@@ -6,8 +6,8 @@
 #include <variant>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
 #include "ingest/provenance.hpp"
+#include "kith/value.hpp"
 
 namespace kith::ingest {
 

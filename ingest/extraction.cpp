@@ -5,6 +5,7 @@
 #include "base/json.hpp"
 #include "base/text.hpp"
 #include "graph/symbols.hpp"
+#include "workspace/collection.hpp"
 
 namespace kith::ingest {
 namespace {
@@ -20,6 +21,26 @@ Result<> check_wildcards(const std::vector<script::ExtractedEdge>& edges, const 
     if (wrong == nullptr) continue;
     return invalid("{}: the edge {} has the wildcard {} as its source or as a userset", path,
                    quote(edge.label), quote(wrong->type + ":*"));
+  }
+  return {};
+}
+
+Result<FedPoint> stored_point(const script::Point& point) {
+  KITH_ASSIGN(const auto series,
+              workspace::Collection::named(CollectionKind::series, point.series));
+  KITH_ASSIGN(std::string key, series.key(point.time));
+  KITH_ASSIGN(std::string value, workspace::stored_form(point.value));
+  return FedPoint{series.id(), {std::move(key), std::move(value)}};
+}
+
+Result<> take(Result<script::Subgraph> subgraph, const std::string& path, Extracted& extracted) {
+  if (!subgraph) return Failure(std::move(subgraph).error());
+  KITH_TRY(check_wildcards(subgraph->edges, path));
+  extracted.edges = std::move(subgraph->edges);
+  for (const script::Point& point : subgraph->points) {
+    Result<FedPoint> stored = stored_point(point);
+    if (!stored) return at(path, stored.error());
+    extracted.points.push_back(*std::move(stored));
   }
   return {};
 }
@@ -47,10 +68,9 @@ Task<Result<>> extract(std::vector<Extracted>& events, const project::Project& p
     KITH_CO_ASSIGN(auto outcomes, co_await scripts.extract(conf->script, inputs, stop, patience));
     if (outcomes.size() < indexes.size()) done = std::min(done, indexes[outcomes.size()]);
     for (std::size_t i = 0; i < outcomes.size(); ++i) {
-      auto& edges = events[indexes[i]].edges = std::move(outcomes[i]);
-      if (!edges) continue;
-      if (auto sound = check_wildcards(*edges, conf->script.path); !sound)
-        edges = Failure(sound.error());
+      Extracted& extracted = events[indexes[i]];
+      const Result<> taken = take(std::move(outcomes[i]), conf->script.path, extracted);
+      if (!taken) extracted.edges = Failure(taken.error());
     }
   }
   events.resize(done);

@@ -4,17 +4,26 @@
 #include <span>
 #include <vector>
 
+#include "graph/changes.hpp"
 #include "ingest/event.hpp"
 #include "project/project.hpp"
 #include "script/pool.hpp"
 
 namespace kith::ingest {
 
+/// A point of a series, as it is stored.
+struct FedPoint {
+  /// The id of the series' node.
+  std::string collection;
+  graph::EntryChange entry;
+};
+
 /// An event, with the edges that its document claims or the reason why that is not known.
 struct Extracted {
   /// Null for a message that has none.
   const Event* event = nullptr;
   Result<std::vector<script::ExtractedEdge>> edges{};
+  std::vector<FedPoint> points{};
 };
 
 /// Runs `extract` on each event's document, in one batch for each type. If scripts are slow, it

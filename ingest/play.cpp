@@ -83,6 +83,7 @@ class Table {
     }
     if (slots_[index].second != no_node) hand_over(event, row, slots_[index].second, outcome.stamp);
     row.by = &extracted;
+    applied_.push_back(&extracted);
     if (event.version) row.version = event.version;
     const Stamp applied = std::max(known.applied, outcome.stamp);
     known = {applied, known.rejected > applied ? known.rejected : Stamp::none,
@@ -105,6 +106,7 @@ class Table {
         transaction_.put(graph::DocumentChange{row.node, std::move(marked), true});
       }
     }
+    KITH_CO_TRY(co_await feed_series(transaction_, applied_));
     co_return co_await replace_documents(transaction_, replaced);
   }
 
@@ -172,6 +174,7 @@ class Table {
   std::vector<std::pair<std::size_t, std::size_t>> slots_;
   std::vector<graph::Document> stored_;
   std::vector<Replacement> rows_;
+  std::vector<const Extracted*> applied_;
   std::map<std::size_t, graph::Document> handovers_;
   std::map<graph::CatalogKey, LogPlace> truncations_;
 };

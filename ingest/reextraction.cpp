@@ -91,21 +91,27 @@ class Reextraction {
     KITH_CO_ASSIGN(graph::Transaction transaction, deployment_.begin(backend_.replica));
     KITH_CO_ASSIGN(const auto latest, co_await transaction.documents(nodes));
     std::vector<Replacement> replacements;
+    std::vector<const Extracted*> applied;
     std::vector<ledger::DeadLetter> letters;
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       letters.push_back({ledger::Stage::extraction, extracted[i].event->type, nodes[i]});
       if (!latest[i].payload) continue;
-      // An event that came meanwhile was extracted by this project already.
+      // A change that came meanwhile was extracted by this project already.
       const Provenance provenance = Provenance::of(latest[i]);
-      if (provenance.applied != Provenance::of(stored[i]).applied) continue;
+      if (provenance.applied != Provenance::of(stored[i]).applied ||
+          latest[i].payload != stored[i].payload) {
+        continue;
+      }
       if (extracted[i].edges) {
+        applied.push_back(&extracted[i]);
         replacements.push_back(
-            {nodes[i], &latest[i], &extracted[i], latest[i].version, provenance});
+            {nodes[i], &latest[i], &extracted[i], latest[i].version, provenance, true});
       } else {
         letters.back().cause = extracted[i].edges.error().message;
       }
     }
     KITH_CO_TRY(co_await replace_documents(transaction, replacements));
+    KITH_CO_TRY(co_await feed_series(transaction, applied));
     KITH_CO_TRY(co_await ledger::put(transaction, letters));
     KITH_CO_ASSIGN(const Revision revision, co_await backend_.commit(transaction));
     report(letters, extracted);

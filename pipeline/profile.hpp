@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "base/value.hpp"
+#include "kith/value.hpp"
 #include "pipeline/plan.hpp"
 
 namespace kith::authz {

@@ -11,6 +11,7 @@ Result<Deployment> Deployment::of(const graph::Store& store) {
     KITH_ASSIGN(deployment.project_, decode(store.project));
   }
   for (Conf& conf : deployment.project_.confs) conf.script.owner = store.record.id;
+  for (Function& function : deployment.project_.functions) function.script.owner = store.record.id;
   return deployment;
 }
 

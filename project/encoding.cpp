@@ -4,7 +4,7 @@
 namespace kith::project {
 namespace {
 
-constexpr std::uint64_t format_version = 2;
+constexpr std::uint64_t format_version = 3;
 
 }  // namespace
 

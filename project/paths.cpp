@@ -4,12 +4,13 @@
 #include <initializer_list>
 #include <vector>
 
-#include "script/names.hpp"
+#include "base/names.hpp"
 
 namespace kith::project {
 namespace {
 
 constexpr std::string_view conf_suffix = ".conf.js";
+constexpr std::string_view function_suffix = ".js";
 
 using Segments = std::vector<std::string_view>;
 
@@ -50,13 +51,8 @@ bool is_backup(std::string_view name) {
   return ends_with_any(name, {"~", "#", ".bak", ".old", ".orig", ".rej", ".swp", ".tmp"});
 }
 
-/// Both in lower case; `folder` is the outermost one. Empty if this version has the feature.
-std::string_view missing_feature(std::string_view folder, std::string_view name) {
-  if (name.ends_with(".gel")) return "schemas for path queries";
-  return folder == "functions" ? "functions" : "";
-}
-
-/// Both in lower case. Empty if the file does not look like one of Kith's.
+/// Both in lower case; `folder` is the outermost one. Empty if the file does not look like one of
+/// Kith's.
 std::string_view intended_path(std::string_view folder, std::string_view name) {
   // Some editors add this unasked.
   if (name.ends_with(".txt")) name.remove_suffix(4);
@@ -65,6 +61,7 @@ std::string_view intended_path(std::string_view folder, std::string_view name) {
   if (name == "streams.toml" || name == "stream.toml") return "streams.toml";
   if (folder.empty() && (name == "streams.yaml" || name == "streams.yml")) return "streams.toml";
   const bool is_code = ends_with_any(name, {".js", ".mjs", ".cjs", ".ts", ".conf", ".conf.json"});
+  if (folder == "functions" && is_code && !name.ends_with(conf_suffix)) return "functions/NAME.js";
   return name.ends_with(conf_suffix) || (folder == "conf" && is_code) ? "conf/TYPE.conf.js" : "";
 }
 
@@ -88,12 +85,19 @@ Place place_of(std::string_view given) {
   if (path == "streams.toml") return {Role::streams, path};
   if (segments.size() == 2 && segments[0] == "conf" && path.ends_with(conf_suffix)) {
     const std::string type(segments[1].substr(0, name.size() - conf_suffix.size()));
-    const Result<> checked = script::check_name("the type", type);
+    const Result<> checked = check_name("the type", type);
     if (!checked) return {Role::misnamed, path, checked.error().message};
     return {Role::conf, path, type};
   }
-  if (const std::string_view feature = missing_feature(folder, name); !feature.empty()) {
-    return {Role::unsupported, path, fmt::format("{} are not supported in this version", feature)};
+  if (segments.size() == 2 && segments[0] == "functions" && path.ends_with(function_suffix) &&
+      !path.ends_with(conf_suffix)) {
+    const std::string called(segments[1].substr(0, name.size() - function_suffix.size()));
+    const Result<> checked = check_name("the function's name", called);
+    if (!checked) return {Role::misnamed, path, checked.error().message};
+    return {Role::function, path, called};
+  }
+  if (name.ends_with(".gel")) {
+    return {Role::unsupported, path, "schemas for path queries are not supported in this version"};
   }
   if (const std::string_view intended = intended_path(folder, name); !intended.empty()) {
     return {Role::misnamed, path,

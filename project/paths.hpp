@@ -15,6 +15,7 @@ enum class Role : std::uint8_t {
   module,  ///< Any `.fga` file but `model.fga`. It counts only if `fga.mod` lists it.
   model,
   conf,
+  function,
   streams,
 };
 
@@ -23,7 +24,7 @@ struct Place {
   Role role = Role::ignored;
   /// With forward slashes and without `./`.
   std::string path;
-  /// The type of a conf, or why the path is unsupported or misnamed.
+  /// The type of a conf, the name of a function, or why the path is unsupported or misnamed.
   std::string detail{};
 };
 

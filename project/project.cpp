@@ -153,6 +153,10 @@ Task<Result<Compiled>> compile(const Files& files, script::Pool& scripts) {
       Conf conf{file.place.detail, {file.place.path, std::move(file.text)}, {}};
       KITH_CO_ASSIGN(conf.shape, co_await scripts.describe(conf.script));
       compiled.project.confs.push_back(std::move(conf));
+    } else if (file.place.role == Role::function) {
+      Function function{file.place.detail, {file.place.path, std::move(file.text), "", true}};
+      KITH_CO_TRY(co_await scripts.describe(function.script));
+      compiled.project.functions.push_back(std::move(function));
     } else if (file.place.role == Role::streams) {
       KITH_CO_TRY(read_streams(file.text, compiled.project));
     }

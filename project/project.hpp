@@ -8,7 +8,7 @@
 #include "authz/model/model.hpp"
 #include "base/result.hpp"
 #include "base/task.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 #include "script/script.hpp"
 
 namespace kith::script {
@@ -38,6 +38,12 @@ struct View {
   [[nodiscard]] std::string symbol() const {
     return index == 0 ? name() : name() + '#' + conf->type;
   }
+};
+
+/// A `functions/NAME.js`.
+struct Function {
+  std::string name;
+  script::Script script;
 };
 
 /// How to read records that are plain rows.
@@ -86,6 +92,7 @@ struct Project {
   std::vector<Conf> confs{};
   std::vector<Source> sources{};
   std::vector<Sink> sinks{};
+  std::vector<Function> functions{};
 
   /// Null if the type has no configuration.
   [[nodiscard]] const Conf* find(std::string_view type) const;

@@ -7,9 +7,9 @@
 #include <initializer_list>
 
 #include "base/limits.hpp"
+#include "base/names.hpp"
 #include "base/text.hpp"
 #include "project/topics.hpp"
-#include "script/names.hpp"
 #include "web/client.hpp"
 
 namespace kith::project {
@@ -85,8 +85,8 @@ Result<std::string> read_topic(const toml::table& entry) {
 Result<std::optional<std::string>> read_namespace(const toml::table& entry) {
   if (!entry.contains("namespace")) return std::nullopt;
   KITH_ASSIGN(std::string name, read_string(entry, "namespace"));
-  if (name.empty() || name == script::default_namespace) return std::string();
-  if (const Result<> checked = script::check_name("the namespace", name); !checked) {
+  if (name.empty() || name == default_namespace) return std::string();
+  if (const Result<> checked = check_name("the namespace", name); !checked) {
     return refuse_at(place_of_key(entry, "namespace"), checked.error().message);
   }
   return name;
@@ -140,7 +140,7 @@ Result<std::optional<RowRules>> read_row_rules(const toml::table& entry) {
   }
   RowRules rules;
   KITH_ASSIGN(rules.type, read_optional(entry, "type"));
-  if (const Result<> checked = script::check_name("the type", rules.type);
+  if (const Result<> checked = check_name("the type", rules.type);
       !checked && !rules.type.empty()) {
     return refuse_at(place_of_key(entry, "type"), checked.error().message);
   }

@@ -7,6 +7,7 @@ namespace {
 
 using graph::CatalogKey;
 using graph::Edge;
+using graph::Extent;
 
 template <class... Parts>
 Window::Item hash_of(const Parts&... parts) {
@@ -21,6 +22,10 @@ Window::Item item(StoreNumber store, NodeRef document) { return hash_of(store, d
 
 Window::Item item(StoreNumber store, const CatalogKey& key) {
   return hash_of(store, key.section, key.name);
+}
+
+Window::Item item(StoreNumber store, const Extent& extent) {
+  return hash_of(store, extent.kind, extent.node);
 }
 
 NodeRef first_ref_like(NodeRef ref) { return make_ref(type_of(ref), partition_of(ref), 0); }
@@ -98,7 +103,17 @@ bool RecordBuilder::conflicts(const graph::Write& write, const Refs& refs) const
     return changed(Edge{refs.find(edge.source), edge.label, refs.find(edge.target), edge.relation});
   };
   const auto document_changed = [&](NodeRef node) { return changed(refs.find(node)); };
+  const auto entries_changed = [&](const graph::CollectionRead& read) {
+    return window_.written_after(item(write.changes.store, refs.find(read.node)), read.ranges,
+                                 write.read_at);
+  };
+  const auto extent_changed = [&](const Extent& extent) {
+    const Extent settled{extent.kind, refs.find(extent.node)};
+    return window_.extent_written_after(item(write.changes.store, settled), write.read_at);
+  };
   return std::ranges::any_of(write.reads.catalog, changed) ||
+         std::ranges::any_of(write.reads.collections, entries_changed) ||
+         std::ranges::any_of(write.reads.extents, extent_changed) ||
          std::ranges::any_of(write.reads.edges, edge_changed) ||
          std::ranges::any_of(write.reads.documents, document_changed);
 }
@@ -118,15 +133,27 @@ void RecordBuilder::add(graph::Changes changes, Refs& refs) {
   const auto note = [&](const auto& written) {
     window_.note_write(item(changes.store, written), revision_);
   };
+  const auto note_extent = [&](const Extent& extent) {
+    window_.note_extent(item(changes.store, extent), revision_);
+  };
+  if (changes.changes_graph()) note_extent({Extent::Kind::everything});
+  if (!changes.claims.empty()) note_extent({Extent::Kind::edges});
   for (auto& [claim, payload] : changes.claims) {
     refs.settle(claim.edge);
     refs.settle(claim.claimant);
     note(claim.edge);
+    note_extent(Extent::edges_of(claim.edge.source, graph::Direction::out));
+    note_extent(Extent::edges_of(claim.edge.target, graph::Direction::in));
   }
   for (auto& [node, document, quiet] : changes.documents) {
     refs.settle(node);
     for (Edge& edge : document.edges) refs.settle(edge);
     note(node);
+    note_extent(Extent::documents_of(type_of(node)));
+  }
+  for (auto& [node, entries] : changes.collections) {
+    refs.settle(node);
+    window_.note_write(item(changes.store, node), entries, revision_);
   }
   for (auto& change : changes.derived) refs.settle(change.node);
   for (const auto& change : changes.catalog) note(change.key);
@@ -136,6 +163,7 @@ void RecordBuilder::add(graph::Changes changes, Refs& refs) {
   all.late = changes.late;
   append(all.claims, changes.claims);
   append(all.documents, changes.documents);
+  append(all.collections, changes.collections);
   append(all.derived, changes.derived);
   append(all.catalog, changes.catalog);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <limits>
 #include <memory>
@@ -16,6 +17,8 @@ inline constexpr int child_socket = 3;
 
 /// An `unavailable` failure of the system call that was to do `action`.
 [[nodiscard]] Failure system_failure(std::string_view action, int error_number);
+
+[[nodiscard]] std::chrono::nanoseconds thread_cpu_time();
 
 /// Owns a file descriptor.
 class Descriptor {

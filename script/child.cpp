@@ -124,13 +124,34 @@ Result<> Child::greet() {
   return {};
 }
 
-Result<std::string> Child::exchange(std::string_view request) {
+Result<std::string> Child::exchange(std::string_view request, const Answerer& answerer) {
   watch_ = Watch{Clock::now()};
   if (progress_) progress_->set(Progress::no_input);
+  KITH_ASSIGN(std::string reply, round_trip(request));
+  std::uint32_t asker = Progress::no_input;
+  std::chrono::nanoseconds due{};
+  const InTime in_time = [&]() -> Result<> {
+    if (thread_cpu_time() > due) return invalid("{}", too_slow(settings_.time_limit));
+    return still_wanted(stop_);
+  };
+  while (answerer && reply.starts_with(question_mark)) {
+    if (const std::uint32_t input = last_input(); input != asker) {
+      asker = input;
+      due = thread_cpu_time() + backstop_of(settings_.time_limit);
+    }
+    KITH_TRY(in_time());
+    KITH_ASSIGN(const std::string answer,
+                answerer(asker, std::string_view(reply).substr(1), in_time));
+    KITH_TRY(look_if_due());
+    KITH_ASSIGN(reply, round_trip(answer));
+  }
+  return reply;
+}
+
+Result<std::string> Child::round_trip(std::string_view message) {
   std::string length;
-  put_fixed(length, request.size(), length_bytes);
-  KITH_TRY(send(length));
-  KITH_TRY(send(request));
+  put_fixed(length, message.size(), length_bytes);
+  KITH_TRY(send(length.append(message)));
   KITH_ASSIGN(length, receive(length_bytes));
   const std::uint64_t size = ByteReader(length).fixed(length_bytes);
   if (size > reply_bytes) return invalid("the script's process sent a reply of {} bytes", size);
@@ -184,6 +205,10 @@ Result<std::string> Child::receive(std::size_t size) {
 Result<> Child::await(short event) {
   pollfd socket{socket_.get(), event, 0};
   poll(&socket, 1, look_interval.count());
+  return look_if_due();
+}
+
+Result<> Child::look_if_due() {
   const Clock::time_point now = Clock::now();
   if (now - watch_.looked_at < look_interval) return {};
   watch_.looked_at = now;

@@ -30,8 +30,9 @@ class Child {
 
   /// Sends a request and waits for the reply, watching the process meanwhile. Fails as `invalid` if
   /// it passes a limit or crashes, and as `unavailable` if it is ended or frozen from outside.
-  /// After a failure the child is of no more use.
-  [[nodiscard]] Result<std::string> exchange(std::string_view request);
+  /// After a failure the child is of no more use. Answering an input has a time limit of its own.
+  [[nodiscard]] Result<std::string> exchange(std::string_view request,
+                                             const Answerer& answerer = {});
 
   /// The input of the last request that was in hand when it failed, if the child says so.
   [[nodiscard]] std::uint32_t last_input() const;
@@ -53,9 +54,11 @@ class Child {
 
   Result<> spawn();
   Result<> greet();
+  Result<std::string> round_trip(std::string_view message);
   Result<> send(std::string_view bytes);
   Result<std::string> receive(std::size_t size);
   Result<> await(short event);
+  Result<> look_if_due();
   Result<> look();
   Failure cause_of_death();
   /// Kills the process if it lives, and gives its wait status.

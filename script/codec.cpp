@@ -5,8 +5,8 @@
 
 #include "base/json.hpp"
 #include "base/limits.hpp"
+#include "base/names.hpp"
 #include "base/text.hpp"
-#include "script/names.hpp"
 
 namespace kith::script {
 namespace {
@@ -138,6 +138,15 @@ Result<> check_edge(const ExtractedEdge& edge) {
   return check_object("an edge's properties", edge.properties);
 }
 
+/// From a JSON object with its members.
+Result<Point> point_of(std::string_view json) {
+  Result<Value> point = parse_json(json);
+  if (!point) return invalid("a point cannot be stored: {}", point.error().message);
+  const std::string* series = (*point)["series"].string();
+  if (series == nullptr) return invalid("a point has no series");
+  return Point{*series, point->take("time"), point->take("value")};
+}
+
 Result<> check_size(std::size_t bytes) {
   if (bytes <= limits::script_result_bytes) return {};
   return invalid("the result is larger than {} bytes", limits::script_result_bytes);
@@ -169,6 +178,7 @@ void put_input(std::string& out, const ReduceInput& input) {
 Result<Shape> read_shape(FieldReader& reply, const Script& script) {
   KITH_TRY(read_status(reply, script));
   Shape shape;
+  if (script.is_function) return shape;
   shape.extracts = reply.number() != 0;
   for (std::size_t left = reply.count(); left > 0 && reply.ok(); --left) {
     const std::string& name = shape.views.emplace_back(read_view(reply)).name;
@@ -178,19 +188,32 @@ Result<Shape> read_shape(FieldReader& reply, const Script& script) {
   return shape;
 }
 
-Result<std::vector<ExtractedEdge>> read_edges(FieldReader& reply, const Script& script) {
+Result<Subgraph> read_subgraph(FieldReader& reply, const Script& script) {
   KITH_TRY(read_status(reply, script));
   const std::size_t count = reply.count();
   if (count > limits::extracted_edges) reply.reject();
   const std::size_t bytes_before = reply.bytes_left();
-  std::vector<ExtractedEdge> edges;
-  while (reply.ok() && edges.size() < count) edges.push_back(read_edge(reply));
-  Result<> checked = check_size(bytes_before - reply.bytes_left());
-  for (auto edge = edges.begin(); checked && edge != edges.end(); ++edge) {
-    checked = check_edge(*edge);
-  }
-  if (!checked) return blame(script, checked.error());
-  return edges;
+  Subgraph subgraph;
+  while (reply.ok() && subgraph.edges.size() < count) subgraph.edges.push_back(read_edge(reply));
+  const std::vector<std::string> points = read_texts(reply);
+  const auto check = [&]() -> Result<> {
+    KITH_TRY(check_size(bytes_before - reply.bytes_left()));
+    for (const ExtractedEdge& edge : subgraph.edges) KITH_TRY(check_edge(edge));
+    for (const std::string& json : points) {
+      KITH_ASSIGN(Point point, point_of(json));
+      subgraph.points.push_back(std::move(point));
+    }
+    return {};
+  };
+  if (const Result<> checked = check(); !checked) return blame(script, checked.error());
+  return subgraph;
+}
+
+Result<Value> read_result(FieldReader& reply, const Script& script) {
+  KITH_TRY(read_status(reply, script));
+  const std::string json = reply.text();
+  Result<Value> result = check_size(json.size()).and_then([&] { return parse_json(json); });
+  return result ? result : blame(script, at("the result", result.error()).value());
 }
 
 Result<std::string> read_properties(FieldReader& reply, const Script& script) {

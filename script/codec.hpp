@@ -16,9 +16,9 @@ void put_input(std::string& out, const ReduceInput& input);
 
 /// Each reads one outcome, whose error names `script`. It counts only if the reader is still ok.
 [[nodiscard]] Result<Shape> read_shape(FieldReader& reply, const Script& script);
-[[nodiscard]] Result<std::vector<ExtractedEdge>> read_edges(FieldReader& reply,
-                                                            const Script& script);
+[[nodiscard]] Result<Subgraph> read_subgraph(FieldReader& reply, const Script& script);
 [[nodiscard]] Result<std::string> read_properties(FieldReader& reply, const Script& script);
+[[nodiscard]] Result<Value> read_result(FieldReader& reply, const Script& script);
 
 /// The script's failure as a whole, where no line is more to blame than its first.
 [[nodiscard]] Failure blame(const Script& script, Error error);

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <array>
-#include <ctime>
 #include <initializer_list>
 #include <optional>
 
@@ -48,22 +47,37 @@ std::string to_utf8(const String& string) {
   return text;
 }
 
-/// Whether the first thing after any comments is `{`, which a program would read as a block.
-bool starts_with_brace(std::string_view text) {
+/// Whether the first thing after any comments is `{` or a function without a name, which a program
+/// would read as a statement.
+bool starts_like_statement(std::string_view text) {
   const auto skip = [&](std::size_t size) { text.remove_prefix(std::min(size, text.size())); };
-  while (true) {
-    skip(text.find_first_not_of(" \t\r\n"));
-    if (!text.starts_with("//") && !text.starts_with("/*")) return text.starts_with('{');
+  const auto skip_blanks = [&] { skip(text.find_first_not_of(" \t\r\n")); };
+  for (skip_blanks(); text.starts_with("//") || text.starts_with("/*"); skip_blanks()) {
     const std::string_view end = text[1] == '/' ? "\n" : "*/";
     skip(text.find(end, 2));
     skip(end.size());
   }
+  constexpr std::string_view keyword = "function";
+  if (!text.starts_with(keyword)) return text.starts_with('{');
+  skip(keyword.size());
+  skip_blanks();
+  return text.starts_with('(');
 }
 
-Seconds thread_cpu_time() {
-  timespec time{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+/// A function of one string, which calls `ask`.
+JSObjectRef make_asker(JSContextRef context, Engine::Ask& ask) {
+  JSClassDefinition definition = kJSClassDefinitionEmpty;
+  definition.callAsFunction = [](JSContextRef caller, JSObjectRef self, JSObjectRef /*receiver*/,
+                                 std::size_t count, const JSValueRef* arguments,
+                                 JSValueRef* /*thrown*/) {
+    if (count != 1) return JSValueMakeUndefined(caller);
+    const std::string question =
+        to_utf8(String(JSValueToStringCopy(caller, arguments[0], nullptr)));
+    const std::string answer = (*static_cast<Engine::Ask*>(JSObjectGetPrivate(self)))(question);
+    return JSValueMakeString(caller, make_string(answer.c_str()).get());
+  };
+  const std::unique_ptr<OpaqueJSClass, Releaser<JSClassRelease>> type(JSClassCreate(&definition));
+  return JSObjectMake(context, type.get(), &ask);
 }
 
 void set_options(std::size_t memory_limit_bytes) {
@@ -81,7 +95,7 @@ void set_options(std::size_t memory_limit_bytes) {
 /// A global object of its own, with the runtime in it.
 class Context {
  public:
-  Context(JSContextGroupRef group, Progress& progress)
+  Context(JSContextGroupRef group, Progress& progress, Engine::Ask& ask)
       : context_(JSGlobalContextCreateInGroup(group, nullptr)) {
     const Value::Object limits{{"name_bytes", limits::name_bytes},
                                {"id_bytes", limits::id_bytes},
@@ -95,7 +109,8 @@ class Context {
         runtime, {JSObjectMakeTypedArrayWithBytesNoCopy(context_, kJSTypedArrayTypeUint32Array,
                                                         progress.word(), sizeof *progress.word(),
                                                         nullptr, nullptr, nullptr),
-                  JSValueMakeFromJSONString(context_, make_string(to_json(limits).c_str()).get())});
+                  JSValueMakeFromJSONString(context_, make_string(to_json(limits).c_str()).get()),
+                  make_asker(context_, ask)});
     KITH_INVARIANT(entries != nullptr);
     entries_ = JSValueToObject(context_, entries, nullptr);
     JSValueProtect(context_, entries_);
@@ -195,15 +210,18 @@ class Watchdog {
 
 class Engine::Machine {
  public:
-  Machine(Progress& progress, std::chrono::milliseconds time_limit)
+  Machine(Progress& progress, std::chrono::milliseconds time_limit, Ask ask)
       : progress_(progress),
+        ask_(std::move(ask)),
         time_limit_(time_limit),
         group_(JSContextGroupCreate()),
         watchdog_(group_.get(), progress, time_limit) {}
 
   std::string serve(Command command, std::size_t slot, const std::string& body) {
     std::optional<Context>& context = slots_.at(slot);
-    if (command == Command::load) context.emplace(group_.get(), progress_);
+    if (command == Command::load || command == Command::load_function) {
+      context.emplace(group_.get(), progress_, ask_);
+    }
     KITH_INVARIANT(context.has_value());
     progress_.set(0);
     std::string reply = run(*context, command, body);
@@ -220,15 +238,18 @@ class Engine::Machine {
   std::string run(const Context& context, Command command, const std::string& body) {
     if (command == Command::extract) return context.call("extract", {context.string(body)});
     if (command == Command::reduce) return context.call("reduce", {context.string(body)});
-    const std::string program = starts_with_brace(body) ? "0," + body : body;
+    if (command == Command::call) return context.call("call", {context.string(body)});
+    const std::string program = starts_like_statement(body) ? "0," + body : body;
     JSValueRef thrown = nullptr;
     JSValueRef value = context.evaluate(program.c_str(), script_url, &thrown);
     if (watchdog_.fired()) return {};
     if (value == nullptr) return context.call("threw", {thrown});
+    if (command == Command::load_function) return context.call("declareFunction", {value});
     return context.call("declare", {context.string(body), value});
   }
 
   Progress& progress_;
+  Ask ask_;
   std::chrono::milliseconds time_limit_;
   std::unique_ptr<const OpaqueJSContextGroup, Releaser<JSContextGroupRelease>> group_;
   Watchdog watchdog_;
@@ -236,9 +257,9 @@ class Engine::Machine {
 };
 
 Engine::Engine(Progress& progress, std::chrono::milliseconds time_limit,
-               std::size_t memory_limit_bytes) {
+               std::size_t memory_limit_bytes, Ask ask) {
   set_options(memory_limit_bytes);
-  machine_ = std::make_unique<Machine>(progress, time_limit);
+  machine_ = std::make_unique<Machine>(progress, time_limit, std::move(ask));
   // The engine opens its source of randomness, among others, on first use.
   machine_->serve(Command::load, 0, "Math.random(); ({})");
 }

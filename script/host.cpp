@@ -50,6 +50,13 @@ bool write_message(std::string_view message) {
   return true;
 }
 
+std::string ask_server(const std::string& question) {
+  std::optional<std::string> answer;
+  if (write_message(question_mark + question)) answer = read_message();
+  if (!answer) _exit(0);
+  return *std::move(answer);
+}
+
 Result<> prepare_process() {
   // If the server died before this, the socket tells: no script comes until the child has answered.
   if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0) return system_failure("follow the server", errno);
@@ -68,7 +75,7 @@ Result<> serve(Progress& progress) {
   const std::size_t memory_limit_bytes = settings.number();
   if (!settings.ok()) return system_failure("read the limits", EPROTO);
 
-  Engine engine(progress, time_limit, memory_limit_bytes);
+  Engine engine(progress, time_limit, memory_limit_bytes, ask_server);
   KITH_TRY(confine());
   for (std::string reply; write_message(reply);) {
     std::optional<std::string> request = read_message();

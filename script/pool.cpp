@@ -44,19 +44,63 @@ class Description final : public Job {
   Callback<Result<Shape>> done_;
 };
 
+/// It is not run again if its child dies, since what it has asked for may have changed things.
+class Call final : public Job {
+ public:
+  Call(const Script& script, const std::string& input, std::stop_token stop, Answerer answerer,
+       Callback<Result<Value>> done)
+      : script_(script),
+        input_(input),
+        stop_(std::move(stop)),
+        answerer_(std::move(answerer)),
+        done_(std::move(done)) {}
+
+  bool step(Runner& runner) override {
+    done_(run(runner));
+    return true;
+  }
+
+  void abandon(Error error) override { done_(Failure(std::move(error))); }
+
+ private:
+  Result<Value> run(Runner& runner) const {
+    KITH_TRY(still_wanted(stop_));
+    KITH_TRY(runner.load(script_));
+    std::string request = runner.begin_request(Command::call);
+    put_text(request, input_);
+    Result<std::string> reply = runner.exchange(request, answerer_);
+    if (reply) {
+      FieldReader fields(*reply);
+      Result<Value> result = read_result(fields, script_);
+      if (fields.ok() && fields.bytes_left() == 0) return result;
+      reply = garbled_reply();
+    }
+    runner.retire();
+    if (reply.error().kind == ErrorKind::invalid) return blame(script_, reply.error());
+    return Failure(reply.error());
+  }
+
+  const Script& script_;
+  const std::string& input_;
+  std::stop_token stop_;
+  Answerer answerer_;
+  Callback<Result<Value>> done_;
+};
+
 template <class Input, class Output>
 class Batch final : public Job {
  public:
   using Read = Result<Output> (*)(FieldReader&, const Script&);
 
   Batch(Command command, Read read, const Script& script, const std::vector<Input>& inputs,
-        std::stop_token stop, Patience patience, Callback<Outcomes<Output>> done)
+        std::stop_token stop, Patience patience, Answerer answerer, Callback<Outcomes<Output>> done)
       : command_(command),
         read_(read),
         script_(script),
         inputs_(inputs),
         stop_(std::move(stop)),
         patience_(patience),
+        answerer_(std::move(answerer)),
         done_(std::move(done)),
         backlog_(inputs.size()),
         outcomes_(inputs.size()) {}
@@ -90,7 +134,15 @@ class Batch final : public Job {
     const bool fresh = runner.is_fresh();
     std::string request = runner.begin_request(command_);
     const std::size_t sent = put_inputs(request, run);
-    Result<std::string> reply = runner.exchange(request);
+    bool unanswered = false;
+    const auto answer = [&](std::size_t input, std::string_view question,
+                            const InTime& in_time) -> Result<std::string> {
+      if (!answerer_ || input >= sent) return garbled_reply();
+      Result<std::string> answered = answerer_(run.first + input, question, in_time);
+      unanswered = !answered && answered.error().kind != ErrorKind::invalid;
+      return answered;
+    };
+    Result<std::string> reply = runner.exchange(request, answer);
     if (reply) {
       if (accept(*reply, run.first, sent)) return {};
       reply = garbled_reply();
@@ -98,7 +150,7 @@ class Batch final : public Job {
     const std::uint32_t in_hand = runner.last_input();
     runner.retire();
     const Error& error = reply.error();
-    if (error.kind == ErrorKind::cancelled) return Failure(error);
+    if (unanswered || error.kind == ErrorKind::cancelled) return Failure(error);
     if (fresh && sent == 1) return condemn(1, blame(script_, error).value());
     backlog_.lose(sent, in_hand);
     return {};
@@ -144,6 +196,7 @@ class Batch final : public Job {
   const std::vector<Input>& inputs_;
   std::stop_token stop_;
   Patience patience_;
+  Answerer answerer_;
   Callback<Outcomes<Output>> done_;
   Backlog backlog_;
   std::vector<Result<Output>> outcomes_;
@@ -225,25 +278,34 @@ Task<Result<Shape>> Pool::describe(const Script& script) {
   co_return co_await described;
 }
 
-Task<Outcomes<std::vector<ExtractedEdge>>> Pool::extract(const Script& script,
-                                                         const std::vector<ExtractInput>& inputs,
-                                                         std::stop_token stop, Patience patience) {
-  using Edges = std::vector<ExtractedEdge>;
-  Completion<Outcomes<Edges>> extracted([&](Callback<Outcomes<Edges>> done) {
-    workers_->submit(std::make_unique<Batch<ExtractInput, Edges>>(
-        Command::extract, read_edges, script, inputs, stop, patience, std::move(done)));
+Task<Outcomes<Subgraph>> Pool::extract(const Script& script,
+                                       const std::vector<ExtractInput>& inputs,
+                                       std::stop_token stop, Patience patience) {
+  Completion<Outcomes<Subgraph>> extracted([&](Callback<Outcomes<Subgraph>> done) {
+    workers_->submit(std::make_unique<Batch<ExtractInput, Subgraph>>(
+        Command::extract, read_subgraph, script, inputs, stop, patience, nullptr, std::move(done)));
   });
   co_return co_await extracted;
 }
 
 Task<Outcomes<std::string>> Pool::reduce(const Script& script,
                                          const std::vector<ReduceInput>& inputs,
-                                         std::stop_token stop) {
+                                         std::stop_token stop, Answerer answerer) {
   Completion<Outcomes<std::string>> reduced([&](Callback<Outcomes<std::string>> done) {
     workers_->submit(std::make_unique<Batch<ReduceInput, std::string>>(
-        Command::reduce, read_properties, script, inputs, stop, Patience::max(), std::move(done)));
+        Command::reduce, read_properties, script, inputs, stop, Patience::max(),
+        std::move(answerer), std::move(done)));
   });
   co_return co_await reduced;
+}
+
+Task<Result<Value>> Pool::call(const Script& script, const std::string& input, std::stop_token stop,
+                               Answerer answerer) {
+  Completion<Result<Value>> called([&](Callback<Result<Value>> done) {
+    workers_->submit(
+        std::make_unique<Call>(script, input, stop, std::move(answerer), std::move(done)));
+  });
+  co_return co_await called;
 }
 
 void Pool::stop() { workers_->stop(); }

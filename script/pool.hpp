@@ -29,6 +29,13 @@ struct PoolSettings {
 template <class T>
 using Outcomes = Result<std::vector<Result<T>>>;
 
+/// Answers what a script asks of the graph while it works on the input of that index; both are
+/// JSON. It runs on a thread of the pool and may block, but must ask `in_time` now and then, and
+/// fail as that does. An `invalid` failure is the input's, and any other that of the whole task.
+using InTime = std::function<Result<>()>;
+using Answerer = std::function<Result<std::string>(std::size_t input, std::string_view question,
+                                                   const InTime& in_time)>;
+
 using Patience = std::chrono::steady_clock::duration;
 
 /// Runs users' JavaScript in child processes that can reach neither files nor the network, and
@@ -45,14 +52,16 @@ class Pool {
 
   /// Once its scripts have run for longer than `patience`, it gives only the outcomes that it has:
   /// those of the first inputs, at least one.
-  Task<Outcomes<std::vector<ExtractedEdge>>> extract(const Script& script,
-                                                     const std::vector<ExtractInput>& inputs,
-                                                     std::stop_token stop = {},
-                                                     Patience patience = Patience::max());
+  Task<Outcomes<Subgraph>> extract(const Script& script, const std::vector<ExtractInput>& inputs,
+                                   std::stop_token stop = {}, Patience patience = Patience::max());
 
   /// Each outcome is a JSON object: every property of every walk, in the script's order.
   Task<Outcomes<std::string>> reduce(const Script& script, const std::vector<ReduceInput>& inputs,
-                                     std::stop_token stop = {});
+                                     std::stop_token stop = {}, Answerer answerer = {});
+
+  /// Runs a function once, and gives its result. `input` is JSON.
+  Task<Result<Value>> call(const Script& script, const std::string& input, std::stop_token stop,
+                           Answerer answerer);
 
   void stop();
 

@@ -49,7 +49,8 @@ Result<Shape> Runner::load_anew(const Script& script) {
   const auto slot = std::ranges::min_element(slots_, {}, &Slot::last_use);
   slot->last_use = 0;
   current_ = static_cast<std::size_t>(slot - slots_.begin());
-  Result<std::string> reply = exchange(begin_request(Command::load) + script.text);
+  const Command command = script.is_function ? Command::load_function : Command::load;
+  Result<std::string> reply = exchange(begin_request(command) + script.text);
   if (reply) {
     FieldReader fields(*reply);
     Result<Shape> shape = read_shape(fields, script);
@@ -68,9 +69,9 @@ std::string Runner::begin_request(Command command) const {
   return {static_cast<char>(command), static_cast<char>(current_)};
 }
 
-Result<std::string> Runner::exchange(std::string_view request) {
+Result<std::string> Runner::exchange(std::string_view request, const Answerer& answerer) {
   ++requests_;
-  return child_->exchange(request);
+  return child_->exchange(request, answerer);
 }
 
 void Runner::retire() {

@@ -26,7 +26,8 @@ class Runner {
   [[nodiscard]] std::string begin_request(Command command) const;
 
   /// As `Child::exchange`. After a failure, or a reply that makes no sense, call `retire`.
-  [[nodiscard]] Result<std::string> exchange(std::string_view request);
+  [[nodiscard]] Result<std::string> exchange(std::string_view request,
+                                             const Answerer& answerer = {});
 
   /// Whether the child has done nothing but load the current script.
   [[nodiscard]] bool is_fresh() const { return requests_ == 1; }

@@ -5,7 +5,9 @@
 #include <string>
 #include <vector>
 
-/// What goes into a type's `conf/TYPE.conf.js`, and what comes out.
+#include "kith/value.hpp"
+
+/// What goes into a project's scripts, and what comes out.
 namespace kith::script {
 
 struct Script {
@@ -14,6 +16,8 @@ struct Script {
   std::string text;
   /// Scripts of different owners share no variables, even if their texts are the same.
   std::string owner{};
+  /// It is a `functions/NAME.js`, whose shape is empty.
+  bool is_function = false;
 
   friend bool operator==(const Script&, const Script&) = default;
 };
@@ -32,6 +36,7 @@ struct Step {
 };
 
 struct Walk {
+  /// None for properties that need only the document itself.
   std::vector<Step> steps{};
   /// The names of the properties that are reduced from this walk; unique within a view.
   std::vector<std::string> properties{};
@@ -80,6 +85,18 @@ struct ExtractedEdge {
   std::optional<NodeName> near{};
   /// If set, `properties` is this condition's context.
   std::string condition{};
+};
+
+/// What `add_point` was given.
+struct Point {
+  std::string series;
+  Value time;
+  Value value;
+};
+
+struct Subgraph {
+  std::vector<ExtractedEdge> edges{};
+  std::vector<Point> points{};
 };
 
 /// A node that a walk reached.

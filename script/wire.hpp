@@ -10,13 +10,22 @@
 ///
 /// A message is its length, then its bytes. The pool first sends the limits, which the child
 /// answers with an empty message, or with the reason why it cannot serve. Each later request is a
-/// `Command`, the slot of a script, and a body. The body of `load` is the script's text.
+/// `Command`, the slot of a script, and a body. The body of a load is the script's text.
+/// Before its reply a child may send questions, each `question_mark` and JSON, and gets JSON back.
 ///
 /// All else is fields: UTF-8 texts that each end with U+001F, so that JavaScript takes a whole
 /// batch as one string and splits it natively. A text that cannot stand so is a JSON string.
 namespace kith::script {
 
-enum class Command : char { load = 'l', extract = 'e', reduce = 'r' };
+enum class Command : char {
+  load = 'l',
+  load_function = 'f',
+  extract = 'e',
+  reduce = 'r',
+  call = 'c'
+};
+
+inline constexpr char question_mark = '?';
 
 inline constexpr std::size_t length_bytes = 8;
 

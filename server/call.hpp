@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "authz/requests/forms.hpp"
-#include "base/value.hpp"
 #include "cluster/node.hpp"
+#include "kith/value.hpp"
 #include "server/deadlines.hpp"
 #include "server/http/http.hpp"
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 namespace kith::server {
 

@@ -5,9 +5,9 @@
 #include <string_view>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
 #include "base/wire.hpp"
 #include "graph/snapshot.hpp"
+#include "kith/value.hpp"
 
 /// Page sizes and continuation tokens. A token holds a place, and a checksum over that and the
 /// request that it belongs to: so any node can take it, and none takes it for another request.

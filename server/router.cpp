@@ -57,6 +57,7 @@ constexpr std::array table{
     Route{"PUT", {"stores", "*", "assertions", "*"}, routes::put_assertions, Form::assertions},
     Route{"GET", {"stores", "*", "assertions", "*"}, routes::get_assertions},
     Route{"POST", {"stores", "*", "events"}, routes::publish_events},
+    Route{"POST", {"stores", "*", "functions", "*"}, routes::call_function},
     Route{"GET", {"stores", "*", "documents", "*", "*"}, routes::get_document},
     Route{"GET", {"stores", "*", "views", "*", "*"}, routes::get_derived},
     Route{"GET", {"stores", "*", "sources"}, routes::list_sources},

@@ -57,6 +57,9 @@ Reply view_status(Call& call);
 Reply export_view(Call& call);
 Reply rebuild_view(Call& call);
 
+// function_routes.cpp
+Reply call_function(Call& call);
+
 // bulk_routes.cpp
 Reply bulk(Call& call);
 

@@ -1,7 +1,7 @@
 #include "sinks/webhook_sink.hpp"
 
 #include "base/json.hpp"
-#include "script/names.hpp"
+#include "base/names.hpp"
 #include "sinks/http_destination.hpp"
 
 namespace kith::sinks {
@@ -25,8 +25,8 @@ class Webhook final : public HttpDestination {
       body += R"({"id":)";
       append_json_string(body, item.id);
       body += R"(,"namespace":)";
-      append_json_string(body, item.name_space.empty() ? std::string_view(script::default_namespace)
-                                                       : item.name_space);
+      append_json_string(
+          body, item.name_space.empty() ? std::string_view(default_namespace) : item.name_space);
       body += R"(,"document":)";
       body += item.json ? std::string_view(*item.json) : "null";
       body += &item == &items.back() ? "}" : "},";

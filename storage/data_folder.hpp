@@ -11,7 +11,7 @@ namespace kith::storage {
 /// The folder that holds a node's data, locked against other processes while this object lives.
 class DataFolder {
  public:
-  static constexpr unsigned format_version = 3;
+  static constexpr unsigned format_version = 4;
   static constexpr std::size_t default_partitions = 8;
 
   /// Sets up a missing or empty folder. One that is in use, holds something else, is of another

@@ -107,6 +107,12 @@ EdgeKey Keys::parse_claim(NodeRef node, std::string_view key) {
   return claim;
 }
 
+std::string Keys::entry_page(NodeRef node, std::uint64_t page) const {
+  std::string key = node_key('e', node);
+  put_fixed(key, page, 5);
+  return key;
+}
+
 std::string Keys::derived(Symbol view, NodeRef node) const {
   std::string key = node_key('v', node);
   put_fixed(key, raw(view), 2);

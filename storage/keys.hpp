@@ -13,6 +13,7 @@
 ///     partition(1) store(4) 'd' type(2) counter(5)                  -> document
 ///     partition(1) store(4) 'o' type(2) counter(5) neighbour claim  -> payload, at the source
 ///     partition(1) store(4) 'i' type(2) counter(5) neighbour claim  -> payload, at the target
+///     partition(1) store(4) 'e' type(2) counter(5) page(5)          -> page of a node's entries
 ///     partition(1) store(4) 'v' type(2) counter(5) view(2)          -> derived document
 ///     partition(1) store(4) 'f' view(2) lane(1) revision(8) ref(8)  -> nothing
 ///     partition(1) store(4) 'j' revision(8)                         -> lateness, changes
@@ -102,6 +103,8 @@ class Keys {
   [[nodiscard]] std::string edge(NodeRef node, Direction direction, Neighbour far) const;
   [[nodiscard]] std::string claim(NodeRef node, Direction direction, EdgeKey claim) const;
   [[nodiscard]] static EdgeKey parse_claim(NodeRef node, std::string_view key);
+
+  [[nodiscard]] std::string entry_page(NodeRef node, std::uint64_t page) const;
 
   [[nodiscard]] std::string derived(Symbol view, NodeRef node) const;
   [[nodiscard]] std::string feed(PartitionId partition, Symbol view, Lane lane) const;

@@ -22,6 +22,12 @@ struct Range {
     return range;
   }
 
+  /// The least key after `key`.
+  [[nodiscard]] static std::string after(std::string_view key) { return std::string(key) + '\0'; }
+  [[nodiscard]] static Range only(std::string_view key) { return {std::string(key), after(key)}; }
+
+  [[nodiscard]] bool ends_after(std::string_view key) const { return end.empty() || key < end; }
+
   [[nodiscard]] static Range of(PartitionId partition) {
     return {{static_cast<char>(raw(partition))}, {static_cast<char>(raw(partition) + 1)}};
   }

@@ -7,7 +7,9 @@
 #include "base/msgpack.hpp"
 #include "graph/ref_set.hpp"
 #include "views/field_path.hpp"
+#include "views/readers.hpp"
 #include "views/walk.hpp"
+#include "workspace/questions.hpp"
 
 namespace kith::views {
 namespace {
@@ -33,6 +35,14 @@ Result<std::string> with_properties(Value document, const Result<std::string>& r
   }
   return to_json(document);
 }
+
+/// For each of some roots: its document, and the ids of the collections that it was derived from.
+struct Results {
+  explicit Results(std::size_t roots = 0) : derived(roots), read(roots) {}
+
+  std::vector<graph::Derived> derived;
+  std::vector<std::set<std::string>> read;
+};
 
 /// Derives some roots together.
 class Group {
@@ -62,16 +72,26 @@ class Group {
     co_return {};
   }
 
-  /// Each root's document: absent if the root has none.
-  Task<Result<std::vector<graph::Derived>>> reduce(script::Pool& scripts,
-                                                   const std::stop_token& stop) {
+  /// A root that has no document gets none.
+  Task<Result<Results>> reduce(script::Pool& scripts, const std::stop_token& stop) {
+    using workspace::Questions;
+    workspace::Workspace state{graph::Transaction(snapshot_)};
+    state.transaction().stop_noting();
+    std::map<std::size_t, Questions> asked;
+    const script::Answerer answer = [&](std::size_t input, std::string_view message,
+                                        const script::InTime& in_time) {
+      return asked.try_emplace(input, state, Questions::Asker::reduce)
+          .first->second.answer(message, in_time);
+    };
     std::vector<Result<std::string>> reduced(live_.size(), "{}");
     if (!inputs_.empty()) {
-      KITH_CO_ASSIGN(reduced, co_await scripts.reduce(view_.conf->script, inputs_, stop));
+      KITH_CO_ASSIGN(reduced, co_await scripts.reduce(view_.conf->script, inputs_, stop, answer));
     }
-    std::vector<graph::Derived> derived(roots_.size());
+    Results results(roots_.size());
+    std::vector<graph::Derived>& derived = results.derived;
     for (std::size_t root = 0, live = 0; live < live_.size(); ++root) {
       if (roots_[root] != live_[live]) continue;
+      if (asked.contains(live)) results.read[root] = asked.at(live).collections_read();
       Result<std::string> json =
           with_properties(own_fields(std::move(documents_[live])), reduced[live]);
       if (json) {
@@ -81,7 +101,7 @@ class Group {
       }
       ++live;
     }
-    co_return derived;
+    co_return results;
   }
 
  private:
@@ -173,18 +193,17 @@ class Group {
 };
 
 /// Empty if the roots are too much together.
-Task<Result<std::vector<graph::Derived>>> derive_together(const graph::Snapshot& snapshot,
-                                                          const project::View& view,
-                                                          std::span<const NodeRef> roots,
-                                                          script::Pool& scripts,
-                                                          const std::stop_token& stop) {
+Task<Result<Results>> derive_together(const graph::Snapshot& snapshot, const project::View& view,
+                                      std::span<const NodeRef> roots, script::Pool& scripts,
+                                      const std::stop_token& stop) {
   Group group(snapshot, view, roots, stop);
   const Result<> gathered = co_await group.gather();
   if (gathered) co_return co_await group.reduce(scripts, stop);
   if (gathered.error().kind != ErrorKind::invalid) co_return Failure(gathered.error());
-  std::vector<graph::Derived> derived;
-  if (roots.size() == 1) derived.emplace_back().failure = gathered.error().message;
-  co_return derived;
+  if (roots.size() > 1) co_return Results();
+  Results failed(1);
+  failed.derived[0].failure = gathered.error().message;
+  co_return failed;
 }
 
 /// Adds to `derivation` what differs from the stored results. Returns for how many of the first
@@ -215,17 +234,21 @@ Task<Result<Derivation>> derive(const graph::Snapshot& snapshot, const project::
                                 std::span<const NodeRef> roots, script::Pool& scripts,
                                 const std::stop_token& stop) {
   const Symbol symbol = snapshot.symbols().find(view.symbol());
+  const Readers readers(snapshot, view);
   Derivation derivation;
   std::size_t together = roots.size();
-  for (std::size_t bytes = 0; !roots.empty() && bytes < shared_bytes;) {
+  for (std::size_t bytes = 0;
+       !roots.empty() && bytes < shared_bytes && derivation.reads.size() < shared_nodes;) {
     const auto part = roots.first(std::min(together, roots.size()));
-    KITH_CO_ASSIGN(auto derived, co_await derive_together(snapshot, view, part, scripts, stop));
-    if (derived.empty()) {
+    KITH_CO_ASSIGN(Results results, co_await derive_together(snapshot, view, part, scripts, stop));
+    if (results.derived.empty()) {
       together = std::max<std::size_t>(part.size() / 4, 1);
       continue;
     }
     const std::size_t known = derivation.changes.size();
-    KITH_CO_ASSIGN(together, co_await keep_changed(snapshot, symbol, part, derived, derivation));
+    KITH_CO_ASSIGN(together,
+                   co_await keep_changed(snapshot, symbol, part, results.derived, derivation));
+    KITH_CO_TRY(co_await readers.compare(part.first(together), results.read, derivation.reads));
     for (const graph::DerivedChange& change : std::span(derivation.changes).subspan(known)) {
       bytes += change.derived.json ? change.derived.json->size() : 0;
     }

@@ -17,6 +17,8 @@ struct Derivation {
   std::vector<NodeRef> left;
   /// Those of `changes` that had failed before, and no longer do.
   std::vector<NodeRef> mended;
+  /// For `Readers::store`.
+  std::vector<graph::EntryChange> reads;
 };
 
 /// A walk task: walks from each root, reduces, and compares with what is stored. It deals with at

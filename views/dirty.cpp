@@ -5,6 +5,7 @@
 
 #include "base/cancellation.hpp"
 #include "graph/ref_set.hpp"
+#include "views/readers.hpp"
 #include "views/steps.hpp"
 
 namespace kith::views {
@@ -121,6 +122,11 @@ class Marker {
       }
       for (const Mark& root : marks) mark(root);
     }
+    const Readers readers(snapshot_, view_);
+    KITH_CO_ASSIGN(const auto lists, co_await readers.of(changes.collections));
+    for (const std::vector<NodeRef>& roots : lists) {
+      for (const NodeRef root : roots) mark(Mark{root, roots.size()});
+    }
     co_return {};
   }
 
@@ -141,6 +147,7 @@ class Marker {
 void append(graph::Journal& all, const graph::Journal& more) {
   all.documents.insert(all.documents.end(), more.documents.begin(), more.documents.end());
   all.edges.insert(all.edges.end(), more.edges.begin(), more.edges.end());
+  all.collections.insert(all.collections.end(), more.collections.begin(), more.collections.end());
 }
 
 }  // namespace

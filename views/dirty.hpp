@@ -26,7 +26,7 @@ struct Dirty {
 /// It walks each step in reverse, from each changed document that the step could reach, and from
 /// the end nearer the root of each changed edge that it could follow. It heeds types but no filter.
 /// The snapshot alone is enough: on a path that no longer exists, everything between the root and
-/// the first change still does.
+/// the first change still does. A changed collection marks the documents that have read it.
 Task<Result<Dirty>> find_dirty(const graph::Snapshot& snapshot, Revision since,
                                const project::View& view, const std::stop_token& stop);
 

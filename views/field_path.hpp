@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 namespace kith::views {
 

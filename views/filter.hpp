@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 namespace kith::views {
 

@@ -14,6 +14,7 @@
 #include "views/derive.hpp"
 #include "views/dirty.hpp"
 #include "views/patience.hpp"
+#include "views/readers.hpp"
 #include "views/view_state.hpp"
 
 namespace kith::views {
@@ -99,6 +100,7 @@ class Maintainer {
     }
     std::ranges::sort(derived.mended);
     const ViewState state = roots_.empty() ? progress() : stored_;
+    KITH_CO_TRY(co_await commit_reads(derived.reads));
     co_return co_await commit_in_parts(derived.changes, derived.mended, state);
   }
 
@@ -175,6 +177,7 @@ class Maintainer {
     for (Result<Derivation>& result : results) {
       if (!result) co_return Failure(result.error());
       std::ranges::move(result->changes, std::back_inserter(all.changes));
+      std::ranges::move(result->reads, std::back_inserter(all.reads));
       all.mended.insert(all.mended.end(), result->mended.begin(), result->mended.end());
       roots_.insert(roots_.end(), result->left.begin(), result->left.end());
     }
@@ -205,14 +208,33 @@ class Maintainer {
     }
   }
 
-  /// The stored state is among what the write read, so only one maintainer of a view can go on.
+  /// The stored state is among what it has read, so only one maintainer of a view can go on.
+  [[nodiscard]] Result<graph::Transaction> begin() const {
+    KITH_ASSIGN(graph::Transaction transaction, deployment_.begin(workshop_.backend.replica));
+    KITH_ASSIGN(const auto stored, transaction.catalog(ViewState::key(view_.name())));
+    if (stored != stored_.encode()) return fail(ErrorKind::conflict, "the view has changed");
+    return transaction;
+  }
+
+  Task<Result<>> commit_reads(std::span<graph::EntryChange> reads) {
+    while (!reads.empty()) {
+      std::size_t count = 0;
+      for (std::size_t bytes = 0; count < reads.size() && bytes < document_bytes_in_one_write;
+           ++count) {
+        bytes += reads[count].key.size() + (reads[count].value ? reads[count].value->size() : 0);
+      }
+      KITH_CO_ASSIGN(graph::Transaction transaction, begin());
+      const Readers readers(transaction.view(), view_);
+      KITH_CO_TRY(co_await readers.store(transaction, reads.first(count)));
+      KITH_CO_TRY(co_await workshop_.backend.commit(transaction));
+      reads = reads.subspan(count);
+    }
+    co_return {};
+  }
+
   Task<Result<>> commit(std::span<graph::DerivedChange> changes, const std::vector<NodeRef>& mended,
                         const ViewState& state) {
-    KITH_CO_ASSIGN(graph::Transaction transaction, deployment_.begin(workshop_.backend.replica));
-    const graph::CatalogKey key = ViewState::key(view_.name());
-    KITH_CO_ASSIGN(const auto stored, transaction.catalog(key));
-    if (stored != stored_.encode()) co_return fail(ErrorKind::conflict, "the view has changed");
-
+    KITH_CO_ASSIGN(graph::Transaction transaction, begin());
     const bool was_current =
         transaction.view().store().activity->graph.current() <= stored_.through;
     if (changes.empty() && was_current && !stored_.rebuilding) co_return {};
@@ -225,7 +247,7 @@ class Maintainer {
       transaction.put(std::move(change));
     }
     KITH_CO_TRY(co_await ledger::put(transaction, letters));
-    transaction.put(key, state.encode());
+    transaction.put(ViewState::key(view_.name()), state.encode());
     KITH_CO_TRY(co_await workshop_.backend.commit(transaction));
     stored_ = state;
     co_return {};

@@ -26,7 +26,7 @@ void request_rebuild(graph::Transaction& transaction, const std::string& view) {
   transaction.put(ViewState::key(view), ViewState{now, now, true}.encode());
 }
 
-Result<Revision> journal_read_through(const graph::Replica& replica) {
+Result<storage::Horizon> needed_history(const graph::Replica& replica) {
   const graph::Head head = replica.head();
   Revision through = head.revision;
   for (const auto& [id, store] : *head.stores) {
@@ -39,7 +39,7 @@ Result<Revision> journal_read_through(const graph::Replica& replica) {
       if (reached < store->activity->graph.current()) through = std::min(through, reached);
     }
   }
-  return through;
+  return storage::Horizon{storage::newest, through};
 }
 
 }  // namespace kith::views

@@ -37,7 +37,7 @@ struct ViewState {
 /// Notes, in a transaction that writes the project, that all of a view must be derived again.
 void request_rebuild(graph::Transaction& transaction, const std::string& view);
 
-/// No view will read the journal up to this revision again.
-[[nodiscard]] Result<Revision> journal_read_through(const graph::Replica& replica);
+/// How far retention may go: views need no old revision, but the journal that they have not read.
+[[nodiscard]] Result<storage::Horizon> needed_history(const graph::Replica& replica);
 
 }  // namespace kith::views

@@ -2,7 +2,7 @@
 
 #include "authz/model/model.hpp"
 #include "base/result.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 namespace kith::authz {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "authz/tuples/tuple_reads.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 /// Reads which tuples a request is about.
 namespace kith::authz {

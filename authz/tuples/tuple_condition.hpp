@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 /// The condition of a tuple, as the payload of its claim.
 namespace kith::authz {

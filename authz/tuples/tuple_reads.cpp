@@ -65,7 +65,9 @@ Task<Result<std::vector<StoredTuple>>> describe(const graph::Snapshot& snapshot,
   std::vector<NodeRef> claimants;
   for (const auto& [edge, claims] : found) {
     edges.push_back(edge);
-    claimants.push_back(claims.front().claimant);
+    const NodeRef claimant = claims.front().claimant;
+    const bool gives_id = snapshot.symbols().text(type_of(claimant)) == graph::edge_type;
+    claimants.push_back(gives_id ? NodeRef::none : claimant);
   }
   KITH_CO_ASSIGN(auto tuples, co_await tuples_of(snapshot, edges));
   KITH_CO_ASSIGN(auto documents, co_await addresses_of(snapshot, claimants));

@@ -23,6 +23,13 @@ Task<Failure> refuse_extracted(const graph::Snapshot& snapshot, const graph::Edg
                                NodeRef document, std::string_view advice) {
   KITH_CO_ASSIGN(const auto tuples, co_await tuples_of(snapshot, {&edge, 1}));
   KITH_CO_ASSIGN(const auto documents, co_await addresses_of(snapshot, {&document, 1}));
+  if (snapshot.symbols().text(type_of(document)) == graph::edge_type) {
+    co_return refuse(codes::write_failed,
+                     "cannot delete the tuple {}: it is the edge with the id {}; use remove_edge "
+                     "in a function instead{}",
+                     quote(to_text(tuples[0])),
+                     quote(documents[0].substr(documents[0].find(' ') + 1)), advice);
+  }
   co_return refuse(codes::write_failed,
                    "cannot delete the tuple {}: it is extracted from the document {}; publish a "
                    "change to that document instead{}",

@@ -3,14 +3,13 @@
 #include <functional>
 
 #include "base/json.hpp"
+#include "base/percent.hpp"
 #include "base/text.hpp"
 #include "cli/input_file.hpp"
 #include "cli/transfer/tuple_input.hpp"
 
 namespace kith::cli {
 namespace {
-
-using server::percent_encode;
 
 /// A model can be a megabyte of JSON.
 constexpr std::size_t models_in_page = 10;

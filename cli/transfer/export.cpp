@@ -6,6 +6,7 @@
 #include "authz/tuples/tuple.hpp"
 #include "base/csv.hpp"
 #include "base/json.hpp"
+#include "base/percent.hpp"
 #include "base/text.hpp"
 #include "cli/api.hpp"
 #include "cli/commands.hpp"
@@ -60,7 +61,7 @@ class Exporter {
       KITH_ASSIGN(const Answer page,
                   api_.call("GET", store_.path(token.empty() ? "/tuples"
                                                              : "/tuples?continuation_token=" +
-                                                                   server::percent_encode(token))));
+                                                                   percent_encode(token))));
       if (token.empty() && whole_store_) KITH_TRY(start_store(page.body["authorization_model_id"]));
       KITH_TRY(write_page(page.body));
       if (page.body["continuation_token"].string() == nullptr)
@@ -88,7 +89,7 @@ class Exporter {
   Result<> start_store(const Value& model_id) {
     const std::string name = yaml_member("name", store_.name);
     if (model_id.string() == nullptr || model_id.string()->empty()) return write(name);
-    const std::string id = server::percent_encode(*model_id.string());
+    const std::string id = percent_encode(*model_id.string());
     KITH_ASSIGN(const Answer model, api_.call("GET", store_.path("/authorization-models/" + id)));
     KITH_ASSIGN(model_, authz::read_model(model.body["authorization_model"]));
     KITH_ASSIGN(const Answer tests, api_.call("GET", store_.path("/assertions/" + id)));

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 /// The text of an export, in the forms that OpenFGA's command line reads. None of it holds a
 /// control character other than "\n".

@@ -1,5 +1,6 @@
 #include "authz/model/model_json.hpp"
 #include "base/json.hpp"
+#include "base/percent.hpp"
 #include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/transfer/copy_store.hpp"
@@ -50,9 +51,8 @@ class Importer {
     for (const std::string& path : content.tuple_files) KITH_TRY(import(path, true));
 
     if (model_id.empty() || content.assertions.empty()) return {};
-    const auto put =
-        api_.call("PUT", store_->path("/assertions/" + server::percent_encode(model_id)),
-                  to_json(Value::Object(1, {"assertions", content.assertions})));
+    const auto put = api_.call("PUT", store_->path("/assertions/" + percent_encode(model_id)),
+                               to_json(Value::Object(1, {"assertions", content.assertions})));
     return put ? Result<>() : at(file.name() + ": tests", put.error());
   }
 

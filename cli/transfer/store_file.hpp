@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "base/file_record.hpp"
-#include "base/value.hpp"
 #include "cli/commands.hpp"
 #include "cli/input_file.hpp"
+#include "kith/value.hpp"
 
 namespace kith::cli {
 

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "base/record_reader.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 /// Tuples as files hold them, turned into the JSON that `POST /stores/{id}/tuples` takes.
 namespace kith::cli {

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 namespace kith::cli {
 

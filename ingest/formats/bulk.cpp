@@ -4,10 +4,10 @@
 
 #include "base/json.hpp"
 #include "base/limits.hpp"
+#include "base/names.hpp"
 #include "base/text.hpp"
 #include "ingest/formats/identity.hpp"
 #include "ingest/formats/parts.hpp"
-#include "script/names.hpp"
 
 namespace kith::ingest {
 namespace {
@@ -49,7 +49,7 @@ Result<> read_parameters(const Value& given, BulkAction& action) {
     return invalid("the action's parameter {} is not supported", quote(name));
   }
   if (action.index.empty()) return invalid(R"(neither the action nor the path has an "_index")");
-  KITH_TRY(script::check_name("the index", action.index));
+  KITH_TRY(check_name("the index", action.index));
   const Value& id = parameter(given, "_id");
   if (id.is_null()) {
     return invalid(R"(the action has no "_id", and Kith makes none: links name documents by id)");

@@ -4,6 +4,7 @@
 
 #include <charconv>
 
+#include "base/names.hpp"
 #include "base/text.hpp"
 #include "ingest/formats/extended_json.hpp"
 #include "ingest/formats/identity.hpp"
@@ -11,7 +12,6 @@
 #include "ingest/formats/logical_types.hpp"
 #include "ingest/formats/parts.hpp"
 #include "ingest/formats/placeholder.hpp"
-#include "script/names.hpp"
 
 namespace kith::ingest {
 namespace {
@@ -62,7 +62,7 @@ bool is_mongodb(const Value& from) {
 Result<std::string> type_of(const Value& from) {
   const std::string* name = from[is_mongodb(from) ? "collection" : "table"].string();
   if (name == nullptr) return invalid(R"(the envelope's "source" names no table or collection)");
-  if (const Result<> legal = script::check_name("the table's name", *name); !legal) {
+  if (const Result<> legal = check_name("the table's name", *name); !legal) {
     return invalid(
         "{}, since it is its rows' type; rename the table, or flatten its records and read them "
         "with format = \"rows\" and a type",

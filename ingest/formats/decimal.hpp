@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 /// Kafka Connect's decimals: an *unscaled* integer, in base64 of its two's complement, and a scale.
 namespace kith::ingest {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 /// From a record's bytes to a value: JSON or MessagePack, in Kafka Connect's wrapper or not.
 namespace kith::ingest {

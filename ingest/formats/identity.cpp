@@ -5,7 +5,8 @@
 #include <cmath>
 
 #include "base/json.hpp"
-#include "base/limits.hpp"
+#include "base/names.hpp"
+#include "base/percent.hpp"
 #include "base/text.hpp"
 
 namespace kith::ingest {
@@ -30,18 +31,6 @@ std::string column_text(const Value& value) {
   return value.string() != nullptr ? *value.string() : to_json(value);
 }
 
-void append_percent_encoded(std::string& out, std::string_view text) {
-  constexpr std::string_view unreserved =
-      "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-._~";
-  for (const char byte : text) {
-    if (unreserved.find(byte) != std::string_view::npos) {
-      out += byte;
-    } else {
-      out += fmt::format("%{:02X}", static_cast<unsigned char>(byte));
-    }
-  }
-}
-
 Result<std::string> key_text(const Value& key) {
   if (key.is_null()) return invalid("the key is null");
   const Value::Object* columns = key.object();
@@ -51,21 +40,12 @@ Result<std::string> key_text(const Value& key) {
     if (value.is_null()) return invalid("the key's column {} is null", quote(name));
     if (columns->size() == 1) return key_text(value);
     id.append(id.empty() ? "" : ",").append(name).append("=");
-    append_percent_encoded(id, column_text(value));
+    id += percent_encode(column_text(value));
   }
   return id;
 }
 
 }  // namespace
-
-Result<> check_id(std::string_view id) {
-  if (id.empty()) return invalid("the id is empty");
-  if (id == "*") return invalid("the id '*' stands for every object of a type");
-  if (id.size() > limits::id_bytes) {
-    return invalid("the id {} is longer than {} bytes", quote(id), limits::id_bytes);
-  }
-  return {};
-}
 
 Result<std::string> id_of_key(const Value& key) {
   KITH_ASSIGN(std::string id, key_text(key));

@@ -1,12 +1,10 @@
 #pragma once
 
 #include "base/result.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 /// The rules for ids and versions, which every format shares.
 namespace kith::ingest {
-
-[[nodiscard]] Result<> check_id(std::string_view id);
 
 /// The id for a key: a scalar or a single column as its text, and several columns as `a=1,b=2`.
 /// Scripts make the same id of a foreign key, in `script/runtime/edges.js`.

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "base/result.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 /// JSON as databases and Java write it, which holds more than `parse_json` takes.
 namespace kith::ingest {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 /// The parts of a value, for converting a record in place.
 namespace kith::ingest {

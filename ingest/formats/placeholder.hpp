@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/value.hpp"
+#include "kith/value.hpp"
 
 namespace kith::ingest {
 

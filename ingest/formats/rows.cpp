@@ -1,12 +1,12 @@
 #include "ingest/formats/rows.hpp"
 
+#include "base/names.hpp"
 #include "base/text.hpp"
 #include "ingest/formats/identity.hpp"
 #include "ingest/formats/key_change.hpp"
 #include "ingest/formats/logical_types.hpp"
 #include "ingest/formats/parts.hpp"
 #include "ingest/formats/placeholder.hpp"
-#include "script/names.hpp"
 
 namespace kith::ingest {
 namespace {
@@ -16,7 +16,7 @@ using project::RowRules;
 Result<std::string> type_of(std::string_view topic, const RowRules& rules) {
   if (!rules.type.empty()) return rules.type;
   const std::string_view last = topic.substr(topic.rfind('.') + 1);
-  if (script::check_name("the type", last)) return std::string(last);
+  if (check_name("the type", last)) return std::string(last);
   return invalid("the topic's name {} does not end in a type; give the source one", quote(topic));
 }
 

@@ -2,11 +2,12 @@
 
 const newStep = max_depth =>
     ({backward: false, labels: null, types: null, max_depth, may_return: false, filter: ''});
+const newView = name => ({name, fields: null, walks: [], names: {__proto__: null}});
 const STEP_KEYS = 'direction, labels, types, filter, max_depth';
 
 class ConfReader extends Reader {
   conf(value) {
-    const own = {name: '', fields: null, walks: []};
+    const own = newView('');
     const conf = {extract: null, extract_line: 1, links: [], views: [own]};
     if (!isRecord(value) || isPromise(value)) {
       this.refuse(`the file must be an object, as in ({extract, walks}), not ${show(value)}`);
@@ -24,29 +25,44 @@ class ConfReader extends Reader {
       } else if (key === 'readers') {
         this.refuse('readers is not supported in this version');
       } else if (!this.#viewMember(own, key, member, key)) {
-        this.unknown(key, 'the configuration', 'extract, links, walks, fields and views');
+        this.unknown(
+            key, 'the configuration', 'extract, links, walks, properties, fields and views');
       }
     });
     return conf;
   }
 
   #view(name, value) {
-    const view = {name, fields: null, walks: []};
+    const view = newView(name);
     this.members(value, `views.${name}`, (key, member) => {
       if (this.#viewMember(view, key, member, `views.${name}.${key}`)) return;
-      this.unknown(key, `views.${name}`, 'walks and fields');
+      this.unknown(key, `views.${name}`, 'walks, properties and fields');
     });
     return view;
   }
 
   // False for a key that is not a view's.
   #viewMember(view, key, member, place) {
-    const names = {__proto__: null};
-    if (key === 'fields') view.fields = this.texts(member, place);
-    if (key === 'walks') {
-      view.walks = this.items(member, place, (walk, at) => this.#walk(walk, at, names));
+    const {walks, names} = view;
+    if (key === 'fields') {
+      view.fields = this.texts(member, place);
+    } else if (key === 'walks') {
+      this.items(member, place, (walk, at) => walks[walks.length] = this.#walk(walk, at, names));
+    } else if (key === 'properties') {
+      this.#properties(walks[walks.length] = {steps: [], properties: []}, member, place, names);
+    } else {
+      return false;
     }
-    return key === 'fields' || key === 'walks';
+    return true;
+  }
+
+  #properties(walk, value, place, names) {
+    this.members(value, place, (name, property) => {
+      if (name in names) this.refuse(`the property ${show(name)} is defined twice`);
+      names[name] = true;
+      walk.properties[walk.properties.length] =
+          this.#property(name, property, `${place}.${name}`, walk);
+    });
   }
 
   // Without `steps`, a walk is itself one step, of any depth.
@@ -58,12 +74,7 @@ class ConfReader extends Reader {
         walk.steps = this.items(member, at, (step, step_place) => this.#step(step, step_place));
         if (walk.steps.length === 0) this.refuse(`${at} is empty`);
       } else if (key === 'properties') {
-        this.members(member, at, (name, property) => {
-          if (name in names) this.refuse(`the property ${show(name)} is defined twice`);
-          names[name] = true;
-          walk.properties[walk.properties.length] =
-              this.#property(name, property, `${at}.${name}`, walk);
-        });
+        this.#properties(walk, member, at, names);
       } else if (!this.#stepMember(walk.steps[0], key, member, at)) {
         this.unknown(key, place, `${STEP_KEYS}, steps and properties`);
       } else if (value.steps !== undefined) {
@@ -111,6 +122,7 @@ class ConfReader extends Reader {
         isRecord(value), value, place, 'an object, as in {reduce: tree => ...} or {copy: [...]}');
     const property = {name, json_name: stringify(name)};
     if ((value.copy ?? value.edge ?? value.one ?? value.order_by) !== undefined) {
+      if (walk.steps.length === 0) this.refuse(`${place} has nothing to copy outside a walk`);
       property.reduce = readCopy(this, value, place, walk);
     } else {
       this.members(value, place, key => {

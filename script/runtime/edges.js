@@ -124,12 +124,16 @@ function propertiesField(properties, what = `the edge's properties`) {
 // Of the document in hand.
 let edges = '';
 let edge_count = 0;
+let points = '';
+let point_count = 0;
 
 function checkEdgeLimits() {
-  if (edge_count > limits.edges) {
-    throw new RangeError(`the document has more than ${limits.edges} edges`);
+  if (edge_count + point_count > limits.edges) {
+    const what = point_count > 0 ? 'edges and points' : 'edges';
+    throw new RangeError(`the document has more than ${limits.edges} ${what}`);
   }
   checkResultSize(edges);
+  checkResultSize(points);
 }
 
 function addFields(edge) {
@@ -176,10 +180,20 @@ function add_tuple(tuple) {
       propertiesField(condition?.context, `the condition's context`));
 }
 
+function add_point(series, time, value) {
+  const fault = faultOfText(series, limits.id_bytes);
+  if (fault !== undefined) throw new TypeError(`the series' name ${fault}`);
+  if (time === undefined || time === null) throw new TypeError(`the point's time is ${time}`);
+  if (value === undefined) throw new TypeError(`the point's value is undefined`);
+  points += toJson({series, time, value}) + END;
+  ++point_count;
+  checkEdgeLimits();
+}
+
 function extractOne({extract, extract_line, links}, input) {
   let line = extract_line;
-  edges = '';
-  edge_count = 0;
+  edges = points = '';
+  edge_count = point_count = 0;
   try {
     const id = input.text();
     const digits = input.text();
@@ -190,12 +204,13 @@ function extractOne({extract, extract_line, links}, input) {
       addLink(links[i], doc, id);
     }
     line = extract_line;
-    if (isPromise(extract(doc, {id, version, add_edge_to, add_edge_from, add_edge, add_tuple}))) {
+    const subgraph = {id, version, add_edge_to, add_edge_from, add_edge, add_tuple, add_point};
+    if (isPromise(extract(doc, subgraph))) {
       throw new TypeError('extract returned a Promise; it cannot be asynchronous');
     }
     // The script may have caught the error, but a part of its edges must not pass for the whole.
     checkEdgeLimits();
-    return SUCCESS + edge_count + END + edges;
+    return SUCCESS + edge_count + END + edges + point_count + END + points;
   } catch (thrown) {
     return failureFrom(thrown, line);
   }

@@ -1,6 +1,7 @@
 // The entry points that script/engine.cpp calls. Each returns the fields of a reply.
 
 let conf = null;
+let callee = null;
 // The outcomes so far. `progress[0]` is their number, and so the index of the input in hand.
 let reply = '';
 
@@ -12,6 +13,33 @@ function declare(text, value) {
     return SUCCESS + shape;
   } catch (thrown) {
     return thrown instanceof Refusal ? thrown.reply : failureFrom(thrown, 1);
+  }
+}
+
+function declareFunction(value) {
+  callee = value;
+  if (tagOf(value) === '[object Function]') return SUCCESS;
+  return failure(1, typeof value === 'function' ?
+      'the function must be a plain one, not an async one or a generator' :
+      `the file must end in a function, as in (graph, input) => {...}, not ${show(value)}`);
+}
+
+function call(message) {
+  openGraph();
+  try {
+    const value = callee(graph, revived(new FieldReader(message).text()));
+    if (isPromise(value)) {
+      throw new TypeError('the function returned a Promise; it cannot be asynchronous');
+    }
+    const result = toJson(value);
+    checkResultSize(result);
+    storeResolved();
+    sendQueued();
+    return SUCCESS + field(result);
+  } catch (thrown) {
+    return failureFrom(thrown, 1);
+  } finally {
+    closeGraph();
   }
 }
 
@@ -37,6 +65,8 @@ function runBatch(message, runOne) {
 
 return {
   declare,
+  declareFunction,
+  call,
   threw: thrown => failureFrom(thrown, 1),
   extract: message => runBatch(message, extractOne),
   reduce: message => runBatch(message, reduceOne),

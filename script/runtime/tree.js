@@ -94,6 +94,7 @@ globalThis.bfs_walk = function bfs_walk(tree) {
 
 function reduceOne({views}, input) {
   let property = null;
+  openGraph();
   try {
     const {walks} = views[input.number()];
     const root_position = input.position;
@@ -104,12 +105,12 @@ function reduceOne({views}, input) {
       const size = input.number();
       const position = input.position;
       const {properties, steps} = walks[w];
-      const repeats = steps.length > 1 || steps[0].may_return;
+      const repeats = steps.length > 1 || (steps.length === 1 && steps[0].may_return);
       for (let p = 0; p < properties.length; ++p) {
         property = properties[p];
         const {reduce} = property;
         // Each property gets a tree of its own, so it is free to change it.
-        const value = reduce(readTree(input, root_position, position, size, repeats));
+        const value = reduce(readTree(input, root_position, position, size, repeats), data);
         if (isPromise(value)) {
           throw new TypeError('reduce returned a Promise; it cannot be asynchronous');
         }
@@ -122,5 +123,7 @@ function reduceOne({views}, input) {
   } catch (thrown) {
     if (property === null) return failureFrom(thrown, 1);
     return failureFrom(thrown, property.line, `property ${show(property.name)}: `);
+  } finally {
+    closeGraph();
   }
 }

@@ -93,18 +93,4 @@ Result<> parse_target(std::string_view target, Request& request) {
   return {};
 }
 
-std::string percent_encode(std::string_view text) {
-  std::string out;
-  for (const char character : text) {
-    const auto byte = static_cast<std::uint8_t>(character);
-    const bool mark = std::string_view("-._~").find(character) != std::string_view::npos;
-    if (mark || (byte < 0x80 && std::isalnum(byte) != 0)) {
-      out += character;
-    } else {
-      out += fmt::format("%{:02X}", byte);
-    }
-  }
-  return out;
-}
-
 }  // namespace kith::server

@@ -22,7 +22,4 @@ struct HostPort {
 /// Appends to `request.path` and `request.query` what the target of a request line holds.
 [[nodiscard]] Result<> parse_target(std::string_view target, Request& request);
 
-/// Makes `text` one path segment, or one name or value of a query.
-[[nodiscard]] std::string percent_encode(std::string_view text);
-
 }  // namespace kith::server

@@ -3,9 +3,9 @@
 #include <chrono>
 
 #include "base/json.hpp"
+#include "base/names.hpp"
 #include "base/text.hpp"
 #include "ingest/formats/bulk.hpp"
-#include "script/names.hpp"
 #include "server/http/inflate.hpp"
 #include "server/lines.hpp"
 #include "server/routes.hpp"
@@ -36,8 +36,8 @@ Result<std::string> text_of(const Request& request) {
 
 Result<std::string> namespace_of(const Call& call) {
   std::string name = call.parameter("namespace");
-  if (name.empty() || name == script::default_namespace) return "";
-  KITH_TRY(script::check_name("the namespace", name));
+  if (name.empty() || name == default_namespace) return "";
+  KITH_TRY(check_name("the namespace", name));
   return name;
 }
 

@@ -2,9 +2,9 @@
 
 #include "base/json.hpp"
 #include "base/msgpack.hpp"
+#include "base/names.hpp"
 #include "base/text.hpp"
 #include "project/deployment.hpp"
-#include "script/names.hpp"
 #include "server/lines.hpp"
 #include "server/routes.hpp"
 #include "views/progress.hpp"
@@ -103,7 +103,7 @@ Reply apply_lines(Call& call) {
 graph::RefQuery address_of(const Call& call, const graph::Snapshot& snapshot,
                            const std::string& type_name) {
   std::string name_space = call.parameter("namespace");
-  if (name_space == script::default_namespace) name_space.clear();
+  if (name_space == default_namespace) name_space.clear();
   const std::string type = graph::TypeName{name_space, type_name}.text();
   return {{snapshot.symbols().find(type), call.request.path[4]}};
 }

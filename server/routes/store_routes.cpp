@@ -39,8 +39,11 @@ Result<project::Files> read_files(const Call& call) {
 Response describe(const project::Project& project, const std::string& model_id) {
   Value::Array views;
   for (const project::View& view : project.views()) views.emplace_back(view.name());
+  Value::Array functions;
+  for (const project::Function& function : project.functions) functions.emplace_back(function.name);
   return json_response(Value::Object{{"authorization_model_id", model_id},
                                      {"views", views},
+                                     {"functions", functions},
                                      {"sources", project.sources.size()},
                                      {"sinks", project.sinks.size()}});
 }

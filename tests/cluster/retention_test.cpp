@@ -1,4 +1,4 @@
-#include "cluster/retention.hpp"
+#include "replication/retention.hpp"
 
 #include "tests/support/graph_rig.hpp"
 #include "tests/support/manual_log.hpp"
@@ -9,6 +9,8 @@ namespace {
 
 using namespace test;
 using namespace std::chrono_literals;
+
+using replication::Retention;
 
 class RetentionTest : public testing::Test {
  protected:
@@ -34,7 +36,8 @@ class RetentionTest : public testing::Test {
   GraphRig rig;
   std::string store = rig.create_store({"a"});
   ManualLog log;
-  Retention retention{*rig.replica, log, 10s};
+  Retention retention{*rig.replica, log, 10s,
+                      [this] { return views::needed_history(*rig.replica); }};
 };
 
 TEST_F(RetentionTest, ARevisionLastsForThePeriodAfterItIsReplaced) {
@@ -67,7 +70,7 @@ TEST(Retention, ReleasesOnlyTheLogThatStorageHasOnDisk) {
   for (const std::uint64_t revision : {1U, 2U}) {
     const auto replica = must(graph::Replica::open(folder.path(), 1, 16 * limits::mib));
     must(replica->publish({Revision{revision}, revision}, {}));
-    must(Retention(*replica, log, 0s).tick({}));
+    must(Retention(*replica, log, 0s, [&] { return views::needed_history(*replica); }).tick({}));
     EXPECT_EQ(raw(log.released), revision - 1);
   }
 }

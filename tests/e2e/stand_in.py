@@ -15,7 +15,6 @@ from waiting import DEADLINE_SECONDS
 
 SCROLL_PAGE = 3
 
-
 @dataclass(frozen=True)
 class Write:
     """A delete has no document."""

@@ -11,6 +11,7 @@ CONFINED = {
     "CAF": (("caf/",), {"actors", "cluster"}),
     "Beast and Asio": (("boost/beast", "boost/asio"), {"server"}),
     "RE2": (("re2/",), {"cel", "project"}),
+    "S2": (("s2/",), {"workspace"}),
     "libcurl": (("curl/",), {"web"}),
     "yaml-cpp": (("yaml-cpp/",), {"authz"}),
     "libyaml": (("yaml.h",), {"cli"}),
@@ -84,7 +85,7 @@ def include_violations(rows, includes):
 def link_violations(root, rows):
     for folder in rows:
         for path in sorted((root / folder).rglob("CMakeLists.txt")):
-            for used in re.findall(r"\bkith_(\w+)", cmake_text(path)):
+            for used in re.findall(r"\bkith_(\w+)\b(?!\()", cmake_text(path)):
                 if used in rows and not may_use(rows, folder, used):
                     yield f"{path.relative_to(root)}: kith_{used} is not on a row above {folder}/"
 

@@ -4,7 +4,7 @@
 
 #include "authz/model/model.hpp"
 #include "authz/tuples/tuple.hpp"
-#include "base/value.hpp"
+#include "kith/value.hpp"
 #include "tests/support/dice.hpp"
 
 /// All random models use the same few names and objects. So the data is full of cycles, and tuples

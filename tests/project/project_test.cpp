@@ -243,7 +243,8 @@ TEST_F(Compile, RefusesWrongStreams) {
 
 TEST_F(Compile, RefusesPathsThatItWouldNotRead) {
   const std::vector<std::pair<std::string, std::vector<std::string>>> cases{
-      {"not supported in this version", {"schema.gel", "functions/record.js"}},
+      {"not supported in this version", {"schema.gel"}},
+      {"name it functions/NAME.js", {"functions/a/b.js", "Functions/a.js", "functions/a.ts"}},
       {"name it model.fga", {"Model.fga", "auth.fga", "models/model.fga", "model.fga.txt"}},
       {"name it fga.mod", {"FGA.mod", "auth/fga.mod", "fga.mod.txt"}},
       {"name it streams.toml", {"Streams.toml", "stream.toml", "conf/streams.toml"}},

@@ -39,7 +39,7 @@ inline Texts extract(Pool& pool, const Script& script, const std::vector<Extract
       text = edges.error().message;
       continue;
     }
-    for (const ExtractedEdge& edge : *edges) text += (text.empty() ? "" : ", ") + show(edge);
+    for (const ExtractedEdge& edge : edges->edges) text += (text.empty() ? "" : ", ") + show(edge);
   }
   return outcomes;
 }

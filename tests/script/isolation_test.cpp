@@ -181,10 +181,11 @@ TEST(Replies, AreValidated) {
   const auto read = [](const Texts& fields) -> std::string {
     std::string reply;
     for (const std::string& field : fields) put_text(reply, field);
+    put_number(reply, 0);
     FieldReader reader(reply);
-    const auto edges = read_edges(reader, conf(""));
+    const auto edges = read_subgraph(reader, conf(""));
     if (!reader.ok()) return "garbled";
-    return edges ? show(edges->at(0)) : edges.error().message;
+    return edges ? show(edges->edges.at(0)) : edges.error().message;
   };
   EXPECT_EQ(read({"+", "1", ">", "l", "", "t", "1", "", ""}), ">l t:1");
   EXPECT_EQ(read({"+", "2", ">", "l", "", "t", "1", "", ""}), "garbled");

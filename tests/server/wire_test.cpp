@@ -1,4 +1,5 @@
 #include "server/http/wire.hpp"
+#include "base/percent.hpp"
 
 #include <gmock/gmock.h>
 

@@ -245,7 +245,7 @@ TEST_F(DataFolderTest, LeavesAloneWhatItDoesNotKnow) {
   expect_refusal("notes.txt");
   for (const auto& [format, cause] : Contents{{"", "names no format"},
                                               {"kith 99\n", "it has format 99"},
-                                              {"kith 3\npartitions 0\n", "no valid number"}}) {
+                                              {"kith 4\npartitions 0\n", "no valid number"}}) {
     std::ofstream(folder.path() / "FORMAT") << format;
     expect_refusal(cause);
   }

@@ -36,8 +36,8 @@ graph::RefQuery address_of(const graph::Snapshot& snapshot, const std::string& n
 GraphRig::GraphRig(RigSettings settings) : remote(replica) {
   replica = must(graph::Replica::open(folder_.path(), partitions, settings.memory_bytes,
                                       settings.remote ? &remote : nullptr));
-  write_path_ = must(cluster::WritePath::open(std::make_unique<MemoryLog>(), *replica, runtime,
-                                              [](const Error& e) { ADD_FAILURE() << e.message; }));
+  write_path_ = must(actors::WritePath::open(std::make_unique<MemoryLog>(), *replica, runtime,
+                                             [](const Error& e) { ADD_FAILURE() << e.message; }));
 }
 
 GraphRig::~GraphRig() = default;

@@ -6,9 +6,9 @@
 #include <string>
 
 #include "actors/runtime.hpp"
+#include "actors/write_path.hpp"
 #include "base/limits.hpp"
 #include "base/run_loop.hpp"
-#include "cluster/write_path.hpp"
 #include "graph/backend.hpp"
 #include "tests/support/late_remote.hpp"
 #include "tests/support/results.hpp"
@@ -50,7 +50,7 @@ class GraphRig {
   actors::Runtime runtime{3};
 
  private:
-  std::unique_ptr<cluster::WritePath> write_path_;
+  std::unique_ptr<actors::WritePath> write_path_;
 };
 
 /// The value of a task that must succeed.

@@ -2,10 +2,10 @@
 
 #include "authz/evaluation/check.hpp"
 #include "authz/tuples/tuple_writes.hpp"
+#include "base/job.hpp"
 #include "base/msgpack.hpp"
 #include "base/run_loop.hpp"
 #include "cluster/deploy.hpp"
-#include "cluster/job.hpp"
 #include "views/progress.hpp"
 #include "views/view_state.hpp"
 

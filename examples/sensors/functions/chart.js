@@ -1,0 +1,2 @@
+(graph, { sensors, ...options }) =>
+  graph.sample(sensors.map(id => graph.series(`celsius/${id}`)), options)
