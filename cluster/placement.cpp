@@ -153,8 +153,8 @@ Task<Result<Revision>> change_placement(const graph::Backend& backend,
 Result<> admit_nodes(Placement& placement, const std::vector<Peer>& peers) {
   const std::size_t known = placement.nodes.size();
   for (const Peer& peer : peers) {
-    if (peer.serving() && placement.find(peer.name()) == nullptr)
-      placement.nodes.push_back({peer.name()});
+    if (!peer.serving() || peer.heartbeat.applied < placement.admits_from) continue;
+    if (placement.find(peer.name()) == nullptr) placement.nodes.push_back({peer.name()});
   }
   if (placement.nodes.size() > known) placement.balance(usable_nodes(placement, peers), false);
   return {};
@@ -187,6 +187,9 @@ Result<> remove_node(Placement& placement, const std::vector<Peer>& peers,
   }
   KITH_TRY(vacate(placement, peers, name));
   std::erase_if(placement.nodes, [&](const Placement::Node& node) { return node.name == name; });
+  if (peer != peers.end()) {
+    placement.admits_from = std::max(placement.admits_from, next(peer->heartbeat.applied));
+  }
   return {};
 }
 

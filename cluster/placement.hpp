@@ -24,6 +24,9 @@ struct Placement {
   std::vector<Node> nodes{};
   /// For each partition, the names.
   std::vector<std::vector<std::string>> partitions{};
+  /// After the last heartbeat of each node that was removed, which the leader may yet take for
+  /// alive.
+  Revision admits_from{};
 
   [[nodiscard]] const Node* find(const std::string& name) const;
   [[nodiscard]] bool assigns(const std::string& name, PartitionId partition) const;

@@ -53,6 +53,19 @@ TEST(Placement, ANewNodeTakesItsShareAndNothingElseMoves) {
   }
 }
 
+TEST(Placement, ARemovedNodeJoinsAgainOnlyOnceItRuns) {
+  Placement placement = three_nodes(2);
+  std::vector peers{peer("a", placement), peer("b", placement), peer("c", placement)};
+  peers[2].alive = false;
+  must(remove_node(placement, peers, "c"));
+  peers[2].alive = true;
+  must(admit_nodes(placement, peers));
+  EXPECT_EQ(placement.find("c"), nullptr);
+  peers[2].heartbeat.applied = next(peers[2].heartbeat.applied);
+  must(admit_nodes(placement, peers));
+  EXPECT_EQ(load(placement, "c"), 8U);
+}
+
 TEST(Placement, TheLastCopyIsNeverGivenUp) {
   Placement placement = three_nodes(1);
   std::vector peers{peer("a", placement), peer("b", placement), peer("c", placement)};
