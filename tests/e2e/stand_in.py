@@ -13,7 +13,6 @@ from urllib.parse import unquote
 from processes import free_port
 from waiting import DEADLINE_SECONDS
 
-SCROLL_PAGE = 3
 
 @dataclass(frozen=True)
 class Write:
@@ -93,6 +92,7 @@ class StandIn:
         self.url = f"{'https' if certificate else 'http'}://127.0.0.1:{self._address[1]}"
         self.on_request = self.on_write = lambda _: None
         self.requests = []
+        self.scroll_page = 3
         self.faults = []
         self.stored = {}
         self._certificate = certificate
@@ -143,7 +143,8 @@ class StandIn:
             index = unquote(request.path.split("/")[1])
             self._scroll = [self.stored[index, name] for name in self.documents(index)]
         if "/_search" in request.path:
-            page, self._scroll = self._scroll[:SCROLL_PAGE], self._scroll[SCROLL_PAGE:]
+            size = self.scroll_page
+            page, self._scroll = self._scroll[:size], self._scroll[size:]
             hits = [{"_id": write.id, "_version": write.version} for write in page]
             return 200, {"_scroll_id": "the-scroll", "hits": {"hits": hits}}
         return 200, {}

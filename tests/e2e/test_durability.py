@@ -88,8 +88,11 @@ def refusal_of(folder, *flags):
 
 
 def thread_states(pid):
-    stats = Path(f"/proc/{pid}/task").glob("*/stat")
-    return {stat.read_text().rpartition(") ")[2][0] for stat in stats}
+    states = set()
+    for stat in Path(f"/proc/{pid}/task").glob("*/stat"):
+        with suppress(FileNotFoundError, ProcessLookupError):
+            states.add(stat.read_text().rpartition(") ")[2][0])
+    return states
 
 
 def test_acknowledged_writes_survive_kill_9(server):

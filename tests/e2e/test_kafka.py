@@ -82,6 +82,12 @@ def test_an_unchanged_document_is_not_sent_again(streams, broker):
     store.publish(event("folder:f", name="F"), event("file:a", folder="f"))
     eventually_equal(streams.paths, {"a": "F"})
 
+    def progress():
+        views = store.must("GET", "/views")["views"]
+        return [(sink["sent"], sink["pending"]) for view in views for sink in view["sinks"]]
+
+    # A sink that is restarted before it has stored its place sends again.
+    eventually_equal(progress, [(1, 0)])
     store.publish(event("folder:f", name="F", colour="red"), event("file:a", folder="f"))
     store.publish(deletion("file:never-there"))
     files = drive_files() | {"streams.toml": streams.toml}

@@ -107,6 +107,7 @@ def test_a_change_overtakes_the_dependants_of_a_hub_and_does_not_starve_them(sho
 
 def test_a_resend_goes_on_after_a_kill_from_where_it_was(server, index):
     shop = Shop(server, to(index))
+    index.scroll_page = 1000
     shop.publish(*books(20_000))
     shop.settle()
     index.stored.clear()
