@@ -1,8 +1,12 @@
 #include "script/backlog.hpp"
 
+#include <algorithm>
+
 #include "base/invariant.hpp"
 
 namespace kith::script {
+
+std::size_t Backlog::first_open() const { return std::ranges::min(runs_, {}, &Run::first).first; }
 
 void Backlog::settle(std::size_t count) {
   const Run run = pop();

@@ -23,6 +23,9 @@ class Backlog {
   [[nodiscard]] bool empty() const { return runs_.empty(); }
   [[nodiscard]] const Run& next() const { return runs_.back(); }
 
+  /// The first input with no outcome, which can be before the next run. It must not be empty.
+  [[nodiscard]] std::size_t first_open() const;
+
   /// The first `count` inputs of the next run have their outcomes.
   void settle(std::size_t count);
 

@@ -113,8 +113,8 @@ class Batch final : public Job {
     }
     patience_ -= std::chrono::steady_clock::now() - began;
     if (!backlog_.empty()) {
-      if (patience_ > Patience::zero() || backlog_.next().first == 0) return false;
-      outcomes_.resize(backlog_.next().first);
+      if (patience_ > Patience::zero() || backlog_.first_open() == 0) return false;
+      outcomes_.resize(backlog_.first_open());
     }
     done_(std::move(outcomes_));
     return true;

@@ -133,6 +133,20 @@ TEST(Limits, AMemoryHogFailsAlone) {
       "conf/a.conf.js:1: the script needs more than its memory limit of 64 MiB");
 }
 
+TEST(Limits, ABatchOutOfPatienceGivesOnlyOutcomesOfInputsThatRan) {
+  Pool pool(small);
+  const Script script = extracting(R"(
+      for (const kept = []; subgraph.id === '1';) kept.push(new Uint8Array(1 << 20).fill(1));
+      subgraph.add_edge_to('l', `t:${subgraph.id}`);)");
+  const auto outcomes =
+      test::must(block_on(pool.extract(script, numbered(3), {}, Patience::zero())));
+  ASSERT_EQ(outcomes.size(), 2);
+  const Subgraph first = test::must(outcomes[0]);
+  ASSERT_EQ(first.edges.size(), 1);
+  EXPECT_EQ(show(first.edges[0]), ">l t:0");
+  EXPECT_THAT(test::error_of(outcomes[1]).message, HasSubstr("memory limit"));
+}
+
 TEST(Limits, NoDocumentIsBlamedForWhatOthersLeftBehind) {
   Pool pool(small);
   const Script script = extracting("(globalThis.kept ||= []).push(new Uint8Array(4e6).fill(1));");
