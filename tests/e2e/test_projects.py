@@ -19,6 +19,7 @@ def test_the_same_project_again_adds_no_model(store):
     assert answer == {
         "authorization_model_id": model_id,
         "views": ["file", "folder", "team"],
+        "functions": [],
         "sources": 0,
         "sinks": 0,
     }
