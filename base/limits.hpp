@@ -126,6 +126,19 @@ inline constexpr std::size_t script_message_bytes = 1 * mib;
 /// The scripts that one process keeps loaded.
 inline constexpr std::size_t loaded_scripts = 64;
 
+/// A path query or a schema: its text, its levels of nesting, and its parts once every alias and
+/// computed field stands where it is used.
+inline constexpr std::size_t query_bytes = 4 * mib;
+inline constexpr std::size_t query_depth = 200;
+inline constexpr std::size_t query_parts = 1'000'000;
+/// One string, array or JSON value that a query makes, and the digits of one number.
+inline constexpr std::size_t query_value_bytes = 64 * mib;
+inline constexpr std::size_t query_digits = 10'000;
+/// The queries that wait for a thread.
+inline constexpr std::size_t waiting_queries = 1'024;
+/// The paths that one alias view follows from its root.
+inline constexpr std::size_t alias_walks = 256;
+
 /// A Kafka consumer stops fetching while it holds this many records, or bytes of their values.
 inline constexpr std::size_t kafka_prefetch_records = 50'000;
 inline constexpr std::size_t kafka_prefetch_bytes = 16 * mib;
