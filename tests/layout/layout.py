@@ -10,7 +10,7 @@ CONFINED = {
     "JavaScriptCore": (("JavaScriptCore/", "jsc/"), {"script"}),
     "CAF": (("caf/",), {"actors", "cluster"}),
     "Beast and Asio": (("boost/beast", "boost/asio"), {"server"}),
-    "RE2": (("re2/",), {"cel", "project"}),
+    "RE2": (("re2/",), {"cel", "project", "query"}),
     "S2": (("s2/",), {"workspace"}),
     "libcurl": (("curl/",), {"web"}),
     "yaml-cpp": (("yaml-cpp/",), {"authz"}),

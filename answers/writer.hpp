@@ -1,0 +1,51 @@
+#pragma once
+
+#include "answers/objects.hpp"
+
+namespace kith::answers {
+
+struct Target {
+  RecordPtr record;
+  /// The link properties that the query gives; an empty set clears one. The others keep their
+  /// values on an edge that exists, and on a new one have their `defaults`.
+  std::vector<std::pair<std::string_view, query::Set>> properties{};
+  std::vector<std::pair<std::string_view, query::Set>> defaults{};
+};
+
+/// What a statement does to one stored pointer: with `values` of its type if it is a property, and
+/// with `targets` if it is a link.
+struct Edit {
+  std::string_view pointer;
+  query::Assignment assignment{};
+  query::Set values{};
+  std::vector<Target> targets{};
+};
+
+/// Gathers the changes of one statement, whose reads see none of them.
+class Writer {
+ public:
+  /// `objects` reads the transaction's view.
+  Writer(const query::Schema& schema, graph::Transaction& transaction, Objects& objects,
+         Budget& budget);
+  ~Writer();
+
+  /// An object that is not stored yet. Without an id it gets a random UUID.
+  [[nodiscard]] RecordPtr create(const query::ObjectType& type, std::string id);
+
+  /// Reads in batches what changing or deleting these will need.
+  void prepare(std::span<Record* const> records);
+
+  /// Gives the object as it then is. One that was created may be changed any number of times. For
+  /// a stored one that this statement has changed or deleted already, it does nothing and gives null.
+  RecordPtr change(const RecordPtr& record, std::vector<Edit> edits);
+  void remove(const RecordPtr& record);
+
+  /// Tests what the schema demands, and puts the changes in the transaction.
+  void finish();
+
+ private:
+  class Changes;
+  std::unique_ptr<Changes> changes_;
+};
+
+}  // namespace kith::answers

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "query/values/datum.hpp"
+#include "query/values/type.hpp"
+
+/// Values without objects, as they stand in answers, parameters and documents.
+namespace kith::query {
+
+/// As an answer has it, and as a document stores it.
+[[nodiscard]] Value to_value(const Datum& datum, const Type& type);
+void append_json(std::string& out, const Datum& datum, const Type& type);
+
+/// Reads a parameter or a document's field, which is not null unless the type is `json`. It takes
+/// what `to_value` gives, and what streams make of such a column: a whole number written as a real
+/// one, or a decimal as a string. Anything else is a `value` fault that says what it found.
+[[nodiscard]] Datum from_value(const Value& value, const Type& type);
+
+}  // namespace kith::query
