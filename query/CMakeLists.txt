@@ -6,5 +6,6 @@ kith_library(query
 # Reading queries and schemas.
 
 # Values and their functions.
+target_sources(kith_query PRIVATE values/datum.cpp values/type.cpp)
 
 # From names to plans.

@@ -95,6 +95,9 @@ struct Type {
 [[nodiscard]] bool casts_implicitly(const Type& from, const Type& to);
 [[nodiscard]] bool casts_on_assignment(const Type& from, const Type& to);
 
+/// The steps of an implicit cast, by which overloads are chosen. Nothing if there is no such cast.
+[[nodiscard]] std::optional<int> cast_distance(const Type& from, const Type& to);
+
 /// The type of a set with elements of both. It keeps a shape only if both have that one, and links
 /// only if both have some. An `unknown` gives way to the other side, shape and all.
 [[nodiscard]] std::optional<Type> common_type(const Type& left, const Type& right);
