@@ -7,3 +7,4 @@ kith_library(answers
 # Evaluation.
 
 # Requests.
+target_sources(kith_answers PRIVATE queries.cpp threads.cpp)

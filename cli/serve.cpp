@@ -34,6 +34,8 @@ Result<cluster::NodeSettings> node_settings(const ServeOptions& options) {
                        options.pipeline_parallelism, options.pipeline_extend_after,
                        options.pipeline_max_extensions};
   settings.view_patience = options.view_patience;
+  settings.query_time = options.query_timeout;
+  settings.query_memory_bytes = options.query_memory_bytes;
   settings.max_condition_cost = options.max_condition_cost;
   return settings;
 }
@@ -87,7 +89,8 @@ Result<Ending> run(const ServeOptions& options, cluster::NodeSettings settings) 
   };
   {
     KITH_ASSIGN(const auto node, open_unless_stopped(settings, stop_signals));
-    server::Router router(node->services(), options.request_timeout, options.memory_bytes / 32);
+    server::Router router(node->services(), options.request_timeout, options.query_timeout,
+                          options.memory_bytes / 32);
     listener->serve([&router](const server::Request& request) { return router.handle(request); });
     log::info("serving {} on http://{}", options.data, listener->address());
 

@@ -41,6 +41,8 @@ struct ServeOptions {
   std::chrono::milliseconds script_time{};
   std::size_t script_memory_bytes = 0;
   std::chrono::milliseconds view_patience{};
+  std::chrono::milliseconds query_timeout{};
+  std::size_t query_memory_bytes = 0;
 
   std::size_t pipeline_chunk_size = 0;
   std::size_t pipeline_buffer_size = 0;

@@ -38,8 +38,7 @@ bool note_extractions(graph::Transaction& transaction, const Project& former, co
 void note_views(graph::Transaction& transaction, const Project& former, const Project& next) {
   for (const project::View& view : next.views()) {
     const std::optional<project::View> old = former.find_view(view.name());
-    if (!old || old->conf->script.path != view.conf->script.path ||
-        old->conf->script.text != view.conf->script.text) {
+    if (!old || old->definition() != view.definition()) {
       views::request_rebuild(transaction, view.name());
     }
   }

@@ -2,6 +2,7 @@
 
 #include "actors/worker_actor.hpp"
 #include "actors/write_path.hpp"
+#include "answers/queries.hpp"
 #include "cluster/member.hpp"
 #include "cluster/supervisor.hpp"
 #include "cluster/walk_help.hpp"
@@ -68,10 +69,11 @@ struct Node::Parts {
         write_runtime(cores()),
         runtime(cores() + 2),
         scripts(settings.scripts),
-        functions(scripts),
         workers(runtime, settings.pipeline),
         models(settings.memory_bytes / 32, settings.max_condition_cost),
-        lister(workers, settings.memory_bytes / 64) {}
+        lister(workers, settings.memory_bytes / 64),
+        queries({settings.query_time, settings.query_memory_bytes}, 4 * cores()),
+        functions(scripts, queries) {}
 
   ~Parts() {
     // A job that waits for a script would otherwise wait for its whole batch.
@@ -91,10 +93,11 @@ struct Node::Parts {
   /// More threads than cores, so that a walk task or a batch of events does not hold up a list.
   actors::Runtime runtime;
   script::Pool scripts;
-  functions::Caller functions;
   actors::Workers workers;
   authz::Models models;
   pipeline::Lister lister;
+  answers::Queries queries;
+  functions::Caller functions;
   std::unique_ptr<actors::WritePath> write_path;
   std::optional<ingest::Ingester> ingester;
   std::optional<Services> services;
@@ -154,7 +157,7 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
       *parts.replica, member != nullptr ? member->committer() : parts.write_path->committer()};
   parts.ingester.emplace(backend, parts.scripts);
   parts.services.emplace(Services{backend, parts.models, parts.lister, *parts.ingester,
-                                  parts.scripts, parts.functions, parts.runtime,
+                                  parts.scripts, parts.functions, parts.queries, parts.runtime,
                                   settings.kafka.has_value(), member});
   parts.upkeep.emplace(*parts.replica, member != nullptr ? member->log() : parts.write_path->log(),
                        settings.retention,

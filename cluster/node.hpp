@@ -37,6 +37,9 @@ struct NodeSettings {
   std::size_t walk_task_roots = 1024;
   /// How long a view may put off the changes of a source that is far behind.
   std::chrono::milliseconds view_patience = std::chrono::seconds(30);
+  /// What one path query may take.
+  std::chrono::milliseconds query_time = std::chrono::seconds(30);
+  std::size_t query_memory_bytes = 256 * limits::mib;
   /// Called once, from any thread, if the node can no longer store changes. It must not block.
   std::function<void(const Error&)> on_failure = [](const Error&) {};
 };
@@ -50,6 +53,7 @@ struct Services {
   script::Pool& scripts;
   /// In a cluster, functions are called through that.
   functions::Caller& functions;
+  answers::Queries& queries;
   Spawner& spawner;
   bool has_kafka;
   /// Null for a server that runs alone.

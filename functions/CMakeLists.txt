@@ -1,4 +1,4 @@
 kith_library(functions
   SOURCES caller.cpp
-  PUBLIC kith_graph kith_script
+  PUBLIC kith_answers kith_graph kith_script
   PRIVATE kith_ingest kith_workspace)

@@ -7,10 +7,15 @@
 #include "graph/backend.hpp"
 #include "script/pool.hpp"
 
+namespace kith::answers {
+class Queries;
+}
+
 namespace kith::functions {
 
 struct Call {
   std::string store_id{};
+  /// Empty for a path query that writes, whose request is then the input.
   std::string name{};
   /// JSON.
   std::string input{};
@@ -22,12 +27,15 @@ struct Called {
   /// JSON.
   std::string result{};
   Revision revision{};
+  /// The result tells of a query's fault, and nothing was changed.
+  bool refused = false;
 };
 
-/// Runs a project's functions, each call as one transaction. Thread-safe.
+/// Runs a project's functions and the queries that write, each call as one transaction.
+/// Thread-safe.
 class Caller {
  public:
-  explicit Caller(script::Pool& scripts) : scripts_(scripts) {}
+  Caller(script::Pool& scripts, answers::Queries& queries) : scripts_(scripts), queries_(queries) {}
 
   using Time = std::chrono::steady_clock::time_point;
 
@@ -42,6 +50,7 @@ class Caller {
   Turns& turns_of(const std::string& store_id);
 
   script::Pool& scripts_;
+  answers::Queries& queries_;
   std::mutex mutex_;
   std::map<std::string, Turns> turns_;
 };

@@ -131,6 +131,7 @@ std::vector<View> Project::views() const {
     for (std::uint32_t index = 0; index < conf.shape.views.size(); ++index)
       all.push_back({&conf, index});
   }
+  for (const auto& alias : aliases) all.push_back({.alias = alias.get()});
   return all;
 }
 

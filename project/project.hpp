@@ -1,16 +1,24 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "authz/model/model.hpp"
+#include "base/ids.hpp"
 #include "base/result.hpp"
 #include "base/task.hpp"
 #include "kith/value.hpp"
 #include "script/script.hpp"
 
+namespace kith::graph {
+class Symbols;
+}
+namespace kith::query {
+struct Schema;
+}
 namespace kith::script {
 class Pool;
 }
@@ -27,17 +35,23 @@ struct Conf {
   script::Shape shape;
 };
 
-/// One of a conf's views. It points into its project.
+struct AliasView;
+
+/// One of a conf's views, or else an alias. It points into its project.
 struct View {
   const Conf* conf = nullptr;
   std::uint32_t index = 0;
+  const AliasView* alias = nullptr;
 
-  [[nodiscard]] const script::ViewShape& shape() const { return conf->shape.views[index]; }
-  [[nodiscard]] const std::string& name() const { return index == 0 ? conf->type : shape().name; }
+  [[nodiscard]] const script::ViewShape& shape() const;
+  [[nodiscard]] const std::string& name() const;
+  /// The type of its roots; and all that they can have, in other namespaces or as subtypes.
+  [[nodiscard]] const std::string& type() const;
+  [[nodiscard]] std::vector<Symbol> types(const graph::Symbols& symbols) const;
   /// The text of its documents' symbol. A name that passes to another type starts with none.
-  [[nodiscard]] std::string symbol() const {
-    return index == 0 ? name() : name() + '#' + conf->type;
-  }
+  [[nodiscard]] std::string symbol() const;
+  /// It must be rebuilt when this changes.
+  [[nodiscard]] std::string definition() const;
 };
 
 /// A `functions/NAME.js`.
@@ -93,6 +107,12 @@ struct Project {
   std::vector<Source> sources{};
   std::vector<Sink> sinks{};
   std::vector<Function> functions{};
+  /// `schema.gel`, or empty. The two after it are not stored, and are shared by the projects that
+  /// have this text. `compile`, `decode` and a `Deployment` never leave `schema` null.
+  std::string schema_text{};
+  std::shared_ptr<const query::Schema> schema{};
+  /// The aliases that are views.
+  std::vector<std::shared_ptr<const AliasView>> aliases{};
 
   /// Null if the type has no configuration.
   [[nodiscard]] const Conf* find(std::string_view type) const;
@@ -107,6 +127,8 @@ struct Project {
 struct Compiled {
   Project project;
   std::optional<authz::Model> model;
+  /// Each starts with `path:line`.
+  std::vector<std::string> warnings{};
 };
 
 /// Validates every file, and the files against each other. An error starts with `path:line`.

@@ -17,6 +17,8 @@ struct Call {
   const cluster::Services& node;
   const Request& request;
   Deadlines& deadlines;
+  /// The same for path queries, which have a time limit of their own.
+  Deadlines& query_deadlines;
   Cursors& cursors;
   /// Stopped when the client leaves or the request's time is up.
   std::stop_token stop;

@@ -183,7 +183,7 @@ Task<Response> Router::handle(const Request& request) {
   if (route == table.end()) co_return no_route(request);
 
   const Deadlines::Watch watch(deadlines_, request.stop);
-  Call call{node_, request, deadlines_, cursors_, watch.token(), route->form};
+  Call call{node_, request, deadlines_, query_deadlines_, cursors_, watch.token(), route->form};
   Result<Response> result = co_await run(*route, call);
   if (!result && call.stop.stop_requested() && !request.stop.stop_requested() &&
       result.error().kind == ErrorKind::cancelled) {

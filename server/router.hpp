@@ -17,14 +17,18 @@ namespace kith::server {
 class Router {
  public:
   Router(const cluster::Services& node, std::chrono::milliseconds request_time,
-         std::size_t cursor_bytes)
-      : node_(node), deadlines_(request_time), cursors_(cursor_bytes) {}
+         std::chrono::milliseconds query_time, std::size_t cursor_bytes)
+      : node_(node),
+        deadlines_(request_time),
+        query_deadlines_(query_time),
+        cursors_(cursor_bytes) {}
 
   Task<Response> handle(const Request& request);
 
  private:
   const cluster::Services& node_;
   Deadlines deadlines_;
+  Deadlines query_deadlines_;
   Cursors cursors_;
 };
 

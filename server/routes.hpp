@@ -60,6 +60,9 @@ Reply rebuild_view(Call& call);
 // function_routes.cpp
 Reply call_function(Call& call);
 
+// query_routes.cpp
+Reply run_query(Call& call);
+
 // bulk_routes.cpp
 Reply bulk(Call& call);
 

@@ -31,9 +31,9 @@ bool has_index_to_itself(const project::Project& project, const project::Sink& s
 
 Agenda::Agenda(const project::Project& project, const project::Sink& sink, Progress progress)
     : sink_(sink),
-      type_(project.find_view(sink.view)->conf->type),
+      view_(project.find_view(sink.view).value()),
       prunes_(sink.prune && has_index_to_itself(project, sink)),
-      reader_(sink, *project.find_view(sink.view)),
+      reader_(sink, view_),
       progress_(std::move(progress)),
       retry_order_(progress_.served.retries),
       batch_size_(smallest_batch) {}
@@ -48,7 +48,8 @@ Result<bool> Agenda::take_orders(const graph::Snapshot& snapshot) {
   if (orders.resends == progress_.served.resends) return false;
   KITH_ASSIGN(const views::ViewState view, views::view_state(snapshot, sink_.view));
   if (view.rebuilding) return false;
-  KITH_ASSIGN(const graph::NodeScan scan, graph::NodeScan::of(snapshot, type_));
+  KITH_ASSIGN(const graph::NodeScan scan,
+              graph::NodeScan::of(snapshot, view_.types(snapshot.symbols())));
   progress_.phase = Phase::resending;
   progress_.served.resends = orders.resends;
   progress_.total = scan.left();

@@ -39,7 +39,7 @@ class Agenda {
   Result<std::optional<Batch>> prune(const graph::Snapshot& snapshot, const Listing& listing);
 
   const project::Sink& sink_;
-  std::string type_;
+  project::View view_;
   bool prunes_;
   Reader reader_;
   Progress progress_;

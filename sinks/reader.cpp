@@ -94,30 +94,37 @@ Result<> Reader::name(const graph::Snapshot& snapshot, std::span<Item> items) co
   for (const Item& item : items) queries.push_back({item.node});
   KITH_ASSIGN(auto ids, block_on(snapshot.read(queries)));
   for (std::size_t i = 0; i < items.size(); ++i) {
-    items[i].key = key_of(items[i].name_space, ids[i]);
+    items[i].key = key_of(snapshot.symbols().text(type_of(items[i].node)), ids[i]);
     items[i].id = std::move(ids[i]);
   }
   return {};
 }
 
-// Two namespaces can use one id, and must not overwrite each other in one destination.
-std::string Reader::key_of(const std::string& name_space, const std::string& id) const {
+// Two namespaces, or two subtypes, can use one id, and must not overwrite each other in one
+// destination.
+std::string Reader::key_of(std::string_view type, const std::string& id) const {
+  if (view_.alias != nullptr) {
+    return type == view_.type() ? id : to_json(Value::Object{{"type", type}, {"id", id}});
+  }
+  const std::string_view name_space = graph::TypeName::parse(type).name_space;
   if (name_space_ || name_space.empty()) return id;
   return to_json(Value::Object{{"namespace", name_space}, {"id", id}});
 }
 
 graph::Address Reader::address_of(const graph::Snapshot& snapshot, const std::string& key) const {
+  const bool of_alias = view_.alias != nullptr;
   const auto type_in = [&](std::string_view name_space) {
-    return snapshot.symbols().find(graph::TypeName{name_space, type_}.text());
+    return graph::TypeName{name_space, view_.type()}.text();
   };
   const Value parts = key.starts_with('{') ? parse_json(key).value_or(Value()) : Value();
-  const std::string* name_space = parts["namespace"].string();
+  const std::string* place = parts[of_alias ? "type" : "namespace"].string();
   const std::string* id = parts["id"].string();
-  if (name_space != nullptr && id != nullptr && key_of(*name_space, *id) == key &&
-      type_in(*name_space) != Symbol::none) {
-    return {type_in(*name_space), *id};
+  if (place != nullptr && id != nullptr) {
+    const std::string type = of_alias ? *place : type_in(*place);
+    const Symbol symbol = snapshot.symbols().find(type);
+    if (symbol != Symbol::none && key_of(type, *id) == key) return {symbol, *id};
   }
-  return {type_in(name_space_.value_or("")), key};
+  return {snapshot.symbols().find(type_in(of_alias ? "" : name_space_.value_or(""))), key};
 }
 
 }  // namespace kith::sinks

@@ -28,7 +28,7 @@ struct Batch {
 class Reader {
  public:
   Reader(const project::Sink& sink, const project::View& view)
-      : name_space_(sink.name_space), type_(view.conf->type), symbol_(view.symbol()) {}
+      : name_space_(sink.name_space), view_(view), symbol_(view.symbol()) {}
 
   /// Takes up to `most` entries of a lane, and moves `progress` past them.
   Result<Batch> feed(const graph::Snapshot& snapshot, graph::Lane lane, std::size_t most,
@@ -57,12 +57,12 @@ class Reader {
   void add(const graph::Snapshot& snapshot, NodeRef node, std::optional<std::string> json,
            Batch& batch) const;
   Result<> name(const graph::Snapshot& snapshot, std::span<Item> items) const;
-  [[nodiscard]] std::string key_of(const std::string& name_space, const std::string& id) const;
+  [[nodiscard]] std::string key_of(std::string_view type, const std::string& id) const;
   [[nodiscard]] graph::Address address_of(const graph::Snapshot& snapshot,
                                           const std::string& key) const;
 
   std::optional<std::string> name_space_;
-  std::string type_;
+  project::View view_;
   std::string symbol_;
   std::array<Turn, 2> turns_{};
 };

@@ -110,7 +110,7 @@ class Marker {
       : snapshot_(snapshot),
         view_(view),
         stop_(std::move(stop)),
-        types_(snapshot.symbols().types_named(view.conf->type)) {}
+        types_(view.types(snapshot.symbols())) {}
 
   Task<Result<>> mark(const graph::Journal& changes) {
     for (const NodeRef node : changes.documents) mark(Mark{node});

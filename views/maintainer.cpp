@@ -46,7 +46,7 @@ class Maintainer {
     rebuild_total_ = stored_.total;
     if (stored_.rebuilding && stored_.total == 0) {
       marked_ = start.revision();
-      KITH_CO_ASSIGN(rebuild_, graph::NodeScan::of(start, view_.conf->type));
+      KITH_CO_ASSIGN(rebuild_, graph::NodeScan::of(start, view_.types(start.symbols())));
       rebuild_total_ = rebuild_.left();
     }
     activity_ = start.store().activity;

@@ -52,7 +52,7 @@ Result<Value> describe_progress(const graph::Replica& replica, const graph::Snap
   }
   const char* word = behind ? "behind" : "current";
   return Value::Object{{"name", view.name()},
-                       {"type", view.conf->type},
+                       {"type", view.type()},
                        {"state", state.rebuilding ? "rebuilding" : word},
                        {"revision", raw(behind ? state.through : snapshot.revision())},
                        {"lag_ms", behind ? (raw(std::max(now(), since)) - raw(since)) / 1000 : 0},
@@ -120,8 +120,9 @@ Reply page_of_view(Call& call) {
   ExportPlace place{snapshot.store().number, view.symbol()};
   if (given && (given->store != place.store || given->symbol != place.symbol))
     co_return foreign_token(token);
-  KITH_CO_ASSIGN(graph::NodeScan scan, given ? graph::NodeScan(given->left)
-                                             : graph::NodeScan::of(snapshot, view.conf->type));
+  KITH_CO_ASSIGN(graph::NodeScan scan,
+                 given ? graph::NodeScan(given->left)
+                       : graph::NodeScan::of(snapshot, view.types(snapshot.symbols())));
 
   std::string json = R"({"documents":[)";
   KITH_CO_TRY(
