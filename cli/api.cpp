@@ -80,6 +80,14 @@ Result<Answer> Api::call(std::string_view method, std::string_view target, std::
   return Answer{*std::move(value), revision != nullptr ? *revision : ""};
 }
 
+Result<web::Response> Api::exchange(std::string_view method, std::string_view target,
+                                    std::string_view body, const web::Headers& headers,
+                                    std::stop_token stop) {
+  auto response = client_.send(method, target, body, headers, stop);
+  if (response || response.error().kind == ErrorKind::cancelled) return response;
+  return explain(response.error());
+}
+
 Result<web::Response> Api::send(std::string_view method, std::string_view target,
                                 std::string_view body, const web::Headers& headers) {
   for (int attempt = 1;; ++attempt) {

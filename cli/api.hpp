@@ -39,6 +39,10 @@ class Api {
   /// the request may have had its effect.
   Result<Answer> call(std::string_view method, std::string_view target, std::string_view body = {},
                       const web::Headers& headers = {});
+  /// For an answer that `call` would misread. Any status is a success, and it is sent only once.
+  Result<web::Response> exchange(std::string_view method, std::string_view target,
+                                 std::string_view body, const web::Headers& headers,
+                                 std::stop_token stop);
 
   /// The store that the options name or, if they name none, the only one.
   Result<Store> store();
@@ -48,6 +52,8 @@ class Api {
   /// Makes these look for another name or id.
   void want_store(std::string store) { wanted_ = std::move(store); }
 
+  /// For a refusal, or an answer that is not JSON.
+  [[nodiscard]] Failure explain(web::Response response) const;
   /// For an answer that lacks `member`, or holds something else in it.
   [[nodiscard]] Failure unexpected(std::string_view member) const;
 
@@ -58,7 +64,6 @@ class Api {
   Result<web::Response> send(std::string_view method, std::string_view target,
                              std::string_view body, const web::Headers& headers);
   [[nodiscard]] Failure explain(const Error& error) const;
-  [[nodiscard]] Failure explain(web::Response response) const;
   [[nodiscard]] std::string_view expected_server() const;
 
   Result<Store> to_store(const Value& value) const;

@@ -7,6 +7,7 @@
 #include "cli/api.hpp"
 #include "cli/commands.hpp"
 #include "cli/input_file.hpp"
+#include "cli/table.hpp"
 #include "project/project.hpp"
 
 namespace kith::cli {
@@ -23,8 +24,8 @@ class ProjectReader {
     KITH_TRY(read_folder(root, ""));
     if (files_.empty()) {
       return invalid(
-          "{} holds no project file, such as model.fga, fga.mod, conf/TYPE.conf.js or "
-          "streams.toml",
+          "{} holds no project file, such as model.fga, fga.mod, schema.gel, "
+          "conf/TYPE.conf.js or streams.toml",
           quote(root.string()));
     }
     return Value::Object(files_.begin(), files_.end());
@@ -67,11 +68,13 @@ class ProjectReader {
   std::vector<fs::path> ancestors_;
 };
 
-void describe(const Value& applied, const Store& store, bool created, Console& console) {
+void describe(const Value& applied, const Store& store, bool created, bool has_schema,
+              Console& console) {
   console.print(fmt::format("Applied the project to {}store {} ({}).", created ? "the new " : "",
                             quote(store.name), store.id));
   const std::string* model = applied["authorization_model_id"].string();
   if (model != nullptr && !model->empty()) console.print("  model:   " + *model);
+  if (has_schema) console.print("  schema:  schema.gel");
   for (const std::string named : {"views", "functions"}) {
     std::string list;
     if (const Value::Array* names = applied[named].array()) {
@@ -92,6 +95,8 @@ void describe(const Value& applied, const Store& store, bool created, Console& c
 
 Result<> execute(const Apply& command, const ClientOptions& options, Console& console) {
   KITH_ASSIGN(Value::Object files, ProjectReader(console).read(command.folder));
+  const bool has_schema =
+      std::ranges::any_of(files, [](const auto& file) { return file.first == "schema.gel"; });
   KITH_ASSIGN(Api api, Api::open(options));
   KITH_ASSIGN(std::optional<Store> store, api.find_store());
   const bool created = !store;
@@ -116,7 +121,10 @@ Result<> execute(const Apply& command, const ClientOptions& options, Console& co
     answer->body.set("store_id", store->id);
     console.print_json(to_json(answer->body) + '\n');
   } else {
-    describe(answer->body, *store, created, console);
+    describe(answer->body, *store, created, has_schema, console);
+  }
+  for (const Value& warning : items_of(answer->body["warnings"])) {
+    console.report("kith: warning: " + text_of(warning));
   }
   return {};
 }

@@ -5,6 +5,7 @@
 #include <CLI/Formatter.hpp>
 
 #include "base/text.hpp"
+#include "cli/query/parameters.hpp"
 #include "web/client.hpp"
 
 namespace kith::cli {
@@ -13,6 +14,23 @@ namespace {
 /// An unset shell variable must not pass for a value that was left out.
 std::string refuse_empty(const std::string& value) {
   return value.empty() ? "the value is empty" : "";
+}
+
+std::string refuse_bad_assignment(const std::string& assignment) {
+  const Result<> outcome = Parameters().assign(assignment);
+  return outcome ? "" : outcome.error().message;
+}
+
+/// In the folder for state that the XDG Base Directory Specification names.
+std::string find_history_file(const Variables& environment) {
+  for (const auto& [variable, below] :
+       {std::pair{"XDG_STATE_HOME", ""}, {"HOME", "/.local/state"}}) {
+    const auto found = environment.find(variable);
+    if (found != environment.end() && found->second.starts_with('/')) {
+      return found->second + below + "/kith/query_history";
+    }
+  }
+  return "";
 }
 
 /// Describes the commands to CLI11, which fills in one of them.
@@ -28,6 +46,7 @@ class Grammar {
     inherit("KITH_TOKEN", invocation_.options.token);
     inherit("KITH_FROM_TOKEN", import_.source.token);
     inherit("KITH_CA_FILE", invocation_.options.ca_file);
+    query_.history_file = find_history_file(environment);
 
     app_.set_version_flag("--version", "kith " KITH_VERSION);
     app_.require_subcommand(0, 1);
@@ -47,6 +66,7 @@ class Grammar {
     add_import();
     add_export();
     add_questions();
+    add_query();
     add_call();
     add_ingest();
     add_view();
@@ -163,7 +183,7 @@ class Grammar {
         add_command(app_, "apply", "Switch a store to a project folder; create the store if needed",
                     "kith apply project --store drive", apply_);
     add_argument(command, "DIR", apply_.folder,
-                 "Holds model.fga or fga.mod, conf/ and streams.toml");
+                 "Holds model.fga or fga.mod, schema.gel, conf/ and streams.toml");
   }
 
   void add_model() {
@@ -306,6 +326,30 @@ class Grammar {
     add_text(command, "--model-id", given.model_id, "ID", "The model to ask (default: the latest)");
   }
 
+  void add_query() {
+    CLI::App& command =
+        add_command(app_, "query", "Run EdgeQL; with no text, on a terminal, start a prompt",
+                    "kith query 'select File { name, owner: { name } } limit 10'\n"
+                    "  kith query 'select File.name limit <int64>$n' --var n=3 --json",
+                    query_);
+    auto* text = add_text(command, "TEXT", query_.text, "", "Statements (default: standard input)");
+    add_text(command, "-f,--file", query_.file, "FILE", "Read them from there")->excludes(text);
+    command
+        .add_option("--var", query_.variables, "Give $NAME a value, or with := JSON; repeatable")
+        ->type_name("NAME=TEXT")
+        ->allow_extra_args(false)
+        ->check(refuse_bad_assignment);
+    const auto add_switch = [&](const std::string& name, std::optional<bool>& value,
+                                const std::string& on, const std::string& off) {
+      auto* first = command.add_flag_callback("--" + name, [&value] { value = true; }, on);
+      command.add_flag_callback("--no-" + name, [&value] { value = false; }, off)->excludes(first);
+    };
+    add_switch("simple-scoping", query_.simple_scoping,
+               "Factor no paths (default: as the schema says)", "Factor paths");
+    add_switch("warn-old-scoping", query_.warn_old_scoping,
+               "Refuse a query that depends on factoring", "Allow it, whatever the schema says");
+  }
+
   void add_call() {
     CLI::App& call =
         add_command(app_, "call", "Run one of the project's functions, as one transaction",
@@ -395,6 +439,7 @@ class Grammar {
   ListObjects list_objects_;
   ListUsers list_users_;
   Explain explain_;
+  Query query_;
   Call call_;
   ViewGet view_get_;
   ViewStatus view_status_;

@@ -23,7 +23,7 @@ struct Serve {
 
 struct Invocation {
   std::variant<ShowText, Serve, Apply, Publish, Import, Export, Check, ListObjects, ListUsers,
-               Explain, Call, ViewGet, ViewStatus, ViewRebuild, ViewExport, Ingest, Cluster,
+               Explain, Call, Query, ViewGet, ViewStatus, ViewRebuild, ViewExport, Ingest, Cluster,
                CompileModel>
       command;
   ClientOptions options;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -105,6 +106,19 @@ struct Call {
   std::string input{};
 };
 
+struct Query {
+  /// With neither, it reads standard input: at a prompt, if that is a terminal.
+  std::string text{};
+  std::string file{};
+  /// Each as `NAME=TEXT` or `NAME:=JSON`.
+  std::vector<std::string> variables{};
+  /// Each is absent to go by the schema.
+  std::optional<bool> simple_scoping{};
+  std::optional<bool> warn_old_scoping{};
+  /// Empty if the user has no folder for it.
+  std::string history_file{};
+};
+
 struct ViewGet {
   std::string view;
   std::string id;
@@ -153,6 +167,7 @@ Result<> execute(const ListObjects& command, const ClientOptions& options, Conso
 Result<> execute(const ListUsers& command, const ClientOptions& options, Console& console);
 Result<> execute(const Explain& command, const ClientOptions& options, Console& console);
 Result<> execute(const Call& command, const ClientOptions& options, Console& console);
+Result<> execute(const Query& command, const ClientOptions& options, Console& console);
 Result<> execute(const ViewGet& command, const ClientOptions& options, Console& console);
 Result<> execute(const ViewStatus& command, const ClientOptions& options, Console& console);
 Result<> execute(const ViewRebuild& command, const ClientOptions& options, Console& console);

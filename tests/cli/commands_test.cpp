@@ -155,6 +155,45 @@ TEST_F(Commands, ExplainFailures) {
   EXPECT_THAT(err, testing::MatchesRegex("kith: cannot reach [^\n]*kith serve[^\n]*--url[^\n]*\n"));
 }
 
+TEST_F(Commands, QuerySendsEachStatementWithItsSettingsAndTheLastRevision) {
+  answer = [this](const Request&) {
+    return Response{
+        200, R"({"data":[1.10]})", {{"Kith-Revision", std::to_string(requests.size())}}};
+  };
+  const char* text = "select <int64>$n; configure session reset simple_scoping; select <str>$n;";
+  EXPECT_EQ(kith({"query", "--var", "n=12", text, "--no-simple-scoping"}), 0) << err;
+  EXPECT_EQ(out, "{1.10}\n{1.10}\n");
+  ASSERT_EQ(requests.size(), 2);
+  EXPECT_THAT(requests[0].path, ElementsAre("stores", first_id, "edgeql"));
+  EXPECT_EQ(json(requests[0].body), json(R"({"query": "select <int64>$n", "variables": {"n": 12},
+                                            "config": {"simple_scoping": false}})"));
+  EXPECT_EQ(json(requests[1].body),
+            json(R"({"query": "select <str>$n", "variables": {"n": "12"}, "config": {}})"));
+  EXPECT_EQ(requests[0].header("Kith-At-Least"), nullptr);
+  ASSERT_NE(requests[1].header("Kith-At-Least"), nullptr);
+  EXPECT_EQ(*requests[1].header("Kith-At-Least"), "1");
+}
+
+TEST_F(Commands, QueryExplainsAnswersThatHoldNoData) {
+  for (const int status : {200, 400}) {
+    answer_with(status,
+                R"({"error": {"type": "QueryError", "message": "no", "start": 7, "end": 9}})");
+    EXPECT_EQ(kith({"query", "# first\n  select xy"}), 1);
+    EXPECT_EQ(err, "kith: query:2:10: QueryError: no\n  select xy\n         ^^\n");
+  }
+  answer_with(200, R"({"error": {"type": "QueryTimeoutError", "message": "too slow"}})");
+  EXPECT_EQ(kith({"query", "select 1; select 2"}), 1);
+  EXPECT_EQ(err, "kith: QueryTimeoutError: too slow\nstopped at statement 1 of 2\n");
+  answer_with(503, R"({"code": "unavailable", "message": "stopping"})");
+  EXPECT_EQ(kith({"query", "select 1"}), 1);
+  EXPECT_EQ(err, "kith: stopping\n");
+  for (const char* body : {"<html>", "{}", R"({"data": 1})", R"({"error": 1})"}) {
+    answer_with(200, body);
+    EXPECT_EQ(kith({"query", "select 1"}), 1);
+    EXPECT_THAT(err, HasSubstr("is it a Kith server?"));
+  }
+}
+
 TEST_F(Commands, ApplySendsOnlyTheProjectAndCreatesTheStore) {
   write("model.fga", utf16("model\r\n"));
   write("conf/book.conf.js", "({})");

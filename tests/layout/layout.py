@@ -15,6 +15,7 @@ CONFINED = {
     "libcurl": (("curl/",), {"web"}),
     "yaml-cpp": (("yaml-cpp/",), {"authz"}),
     "libyaml": (("yaml.h",), {"cli"}),
+    "libedit": (("histedit.h", "editline/"), {"cli"}),
     "CLI11": (("CLI/",), {"cli"}),
 }
 NOT_PRODUCT = {"bench", "examples", "tests"}
