@@ -1,3 +1,5 @@
+find_package(absl REQUIRED)
+
 kith_library(query
   SOURCES refusal.cpp
   PUBLIC kith_base
