@@ -3,6 +3,11 @@ kith_library(answers
   PUBLIC kith_graph kith_query)
 
 # Stored objects.
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+target_sources(kith_answers PRIVATE
+  deletion.cpp demands.cpp edits.cpp exclusions.cpp indexes.cpp objects.cpp reads.cpp record.cpp
+  scan.cpp writer.cpp)
+target_link_libraries(kith_answers PRIVATE kith_workspace PkgConfig::xxhash)
 
 # Evaluation.
 

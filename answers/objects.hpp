@@ -21,7 +21,8 @@ using RecordSink = std::function<bool(Records&)>;
 /// to one is no link; nor is one with a condition or a target relation.
 class Objects {
  public:
-  /// With a transaction, whose view the snapshot must be, all that is read is noted in it.
+  /// It keeps the references. With a transaction, whose view the snapshot must be, all that is read
+  /// is noted in it.
   Objects(const query::Schema& schema, const graph::Snapshot& snapshot, Budget& budget,
           graph::Transaction* noting = nullptr);
   ~Objects();
@@ -49,5 +50,8 @@ class Objects {
   class Reader;
   std::unique_ptr<Reader> reader_;
 };
+
+/// As `name` and `follow` take them.
+[[nodiscard]] std::vector<Record*> pointers_to(const Records& records);
 
 }  // namespace kith::answers

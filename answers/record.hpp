@@ -9,6 +9,7 @@
 
 namespace kith::answers {
 
+class Objects;
 struct Record;
 using RecordPtr = std::shared_ptr<Record>;
 using Records = std::vector<RecordPtr>;
@@ -40,14 +41,33 @@ struct Record {
   /// Empty until it is named.
   std::string id{};
   std::vector<Followed> followed{};
+  /// What read it, and is asked for its id if a message needs that. Null if it is named.
+  Objects* reader = nullptr;
 
   /// Null until it has been followed. The edges last until the record is followed again.
   [[nodiscard]] const std::vector<Linked>* edges(std::string_view link, bool backward) const;
 };
 
+/// Null unless the schema declares a type with objects of its own under that name.
+[[nodiscard]] const query::ObjectType* stored_type(const query::Schema& schema,
+                                                   std::string_view stored_name);
+
+/// Whether the pointer is kept in documents or edges: it is neither computed nor `id`.
+[[nodiscard]] inline bool is_stored(const query::Pointer& pointer) {
+  return !pointer.computed && pointer.name != "id";
+}
+
+/// Whether objects of the type can be targets of the link.
+[[nodiscard]] bool allows(const query::Pointer& link, const query::ObjectType& target);
+
+/// For messages, in quotes: 'User:anne'.
+[[nodiscard]] std::string address_of(const Record& record);
+
 /// Appends the values of a stored property. A field that does not fit its type is a `value` fault,
 /// which names the object and the field.
 void read_property(const Record& record, const query::Pointer& property, query::Set& values);
 void read_property(const Linked& edge, const query::Pointer& property, query::Set& values);
+/// The same for a MessagePack map, with a fault that says only what is wrong with the value.
+void read_field(std::string_view map, const query::Pointer& property, query::Set& values);
 
 }  // namespace kith::answers

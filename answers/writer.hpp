@@ -1,6 +1,9 @@
 #pragma once
 
+#include <set>
+
 #include "answers/objects.hpp"
+#include "kith/address.hpp"
 
 namespace kith::answers {
 
@@ -36,12 +39,17 @@ class Writer {
   void prepare(std::span<Record* const> records);
 
   /// Gives the object as it then is. One that was created may be changed any number of times. For
-  /// a stored one that this statement has changed or deleted already, it does nothing and gives null.
+  /// a stored one that this statement has changed or deleted already, it does nothing and gives
+  /// null.
   RecordPtr change(const RecordPtr& record, std::vector<Edit> edits);
   void remove(const RecordPtr& record);
 
-  /// Tests what the schema demands, and puts the changes in the transaction.
+  /// Tests what the schema demands, and puts the changes in the transaction, which must be given up
+  /// if this throws. The writer can then take another statement.
   void finish();
+
+  /// The documents that finished statements wrote, on which `extract` has still to run.
+  [[nodiscard]] const std::set<Address>& written() const;
 
  private:
   class Changes;

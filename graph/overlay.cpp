@@ -134,6 +134,17 @@ std::vector<Neighbour> Overlay::neighbours(NodeRef node, Direction direction, Cl
   return found;
 }
 
+std::vector<NodeRef> Overlay::changed_documents() const {
+  auto nodes = below_ ? below_->changed_documents() : std::vector<NodeRef>();
+  for (const DocumentChange& change : changes_.documents) {
+    const Overlay* layer = below_.get();
+    while (layer != nullptr && !layer->documents_.contains(change.node))
+      layer = layer->below_.get();
+    if (layer == nullptr) nodes.push_back(change.node);
+  }
+  return nodes;
+}
+
 std::map<std::string_view, bool> Overlay::changed_keys(NodeRef node, const Range& range) const {
   auto keys = below_ ? below_->changed_keys(node, range) : std::map<std::string_view, bool>();
   if (const auto found = entries_.find(node); found != entries_.end()) {

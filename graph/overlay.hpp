@@ -47,6 +47,8 @@ class Overlay {
   [[nodiscard]] bool touches(NodeRef node, const Range& range) const;
   [[nodiscard]] std::vector<Neighbour> neighbours(NodeRef node, Direction direction,
                                                   Claims which) const;
+  /// Each once, in the order in which they were first changed.
+  [[nodiscard]] std::vector<NodeRef> changed_documents() const;
   /// With whether each has a value now. The views last until the next change.
   [[nodiscard]] std::map<std::string_view, bool> changed_keys(NodeRef node,
                                                               const Range& range) const;
