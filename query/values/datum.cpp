@@ -43,14 +43,6 @@ long double number_in(const Value& json) {
   return static_cast<long double>(std::get<std::uint64_t>(json.variant()));
 }
 
-std::vector<const Member*> by_name(const Value::Object& object) {
-  std::vector<const Member*> members;
-  members.reserve(object.size());
-  for (const Member& member : object) members.push_back(&member);
-  std::ranges::stable_sort(members, {}, &Member::first);
-  return members;
-}
-
 /// Null, strings, numbers, Booleans, arrays, objects; and a longer collection after a shorter one.
 Order compare_json(const Value& left, const Value& right) {
   static constexpr std::array ranks{0, 3, 2, 2, 2, 1, 4, 5};
@@ -65,8 +57,8 @@ Order compare_json(const Value& left, const Value& right) {
                                                   others.end(), compare_json);
   }
   if (left.object() == nullptr) return compare_reals(number_in(left), number_in(right));
-  const auto ours = by_name(*left.object());
-  const auto theirs = by_name(*right.object());
+  const auto ours = sorted_members(*left.object());
+  const auto theirs = sorted_members(*right.object());
   Order order = ours.size() <=> theirs.size();
   for (std::size_t index = 0; order == 0 && index < ours.size(); ++index) {
     order = ours[index]->first <=> theirs[index]->first;
@@ -85,7 +77,9 @@ std::size_t hash_json(const Value& json) {
   if (const auto* items = json.array()) {
     for (const Value& item : *items) hash = absl::HashOf(hash, hash_json(item));
   } else if (const auto* members = json.object()) {
-    for (const auto& [name, member] : *members) hash += absl::HashOf(name, hash_json(member));
+    for (const Member* member : sorted_members(*members)) {
+      hash = absl::HashOf(hash, member->first, hash_json(member->second));
+    }
   } else {
     hash = hash_real(static_cast<double>(number_in(json)));
   }
@@ -139,6 +133,20 @@ std::weak_ordering compare(const Datum& left, const Datum& right) {
 
 std::size_t DatumHash::operator()(const Datum& datum) const {
   return std::visit(Hashing{}, datum.value);
+}
+
+std::vector<const Member*> sorted_members(const Value::Object& object) {
+  std::vector<const Member*> members;
+  members.reserve(object.size());
+  for (const Member& member : object) members.push_back(&member);
+  std::ranges::sort(members, [](const Member* left, const Member* right) {
+    Order order = left->first.size() <=> right->first.size();
+    if (order == 0) order = left->first <=> right->first;
+    return order == 0 ? left > right : order < 0;
+  });
+  const auto repeated = std::ranges::unique(members, {}, &Member::first);
+  members.erase(repeated.begin(), repeated.end());
+  return members;
 }
 
 void make_distinct(Set& set) {

@@ -66,6 +66,11 @@ struct DatumHash {
   [[nodiscard]] std::size_t operator()(const Datum& datum) const;
 };
 
+/// A JSON object as PostgreSQL's `jsonb` keeps it: the last member of each name, shorter names
+/// first.
+[[nodiscard]] std::vector<const Value::Object::value_type*> sorted_members(
+    const Value::Object& object);
+
 /// Keeps the first of each value.
 void make_distinct(Set& set);
 

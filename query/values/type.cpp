@@ -138,13 +138,31 @@ std::string name_of(const Type& type) {
   return name.empty() ? "std::FreeObject" : name;
 }
 
+std::string_view without_std(std::string_view name) {
+  for (const std::string_view module : {"std::", "__std__::"}) {
+    if (name.starts_with(module)) return name.substr(module.size());
+  }
+  return name;
+}
+
 std::optional<Kind> builtin_scalar(std::string_view name) {
-  constexpr std::string_view module = "std::";
-  if (name.starts_with(module)) name.remove_prefix(module.size());
   for (std::size_t index = 1; index < scalar_names.size(); ++index) {
-    if (scalar_names[index].substr(module.size()) == name) return static_cast<Kind>(index);
+    if (without_std(scalar_names[index]) == without_std(name)) return static_cast<Kind>(index);
   }
   return std::nullopt;
+}
+
+const ScalarType* builtin_enumeration(std::string_view name) {
+  const auto enumeration = [](const char* full_name, std::vector<std::string> labels) {
+    return ScalarType{.name = full_name, .kind = Kind::enumeration, .labels = std::move(labels)};
+  };
+  static const std::array all{enumeration("std::JsonEmpty", {"ReturnEmpty", "ReturnTarget", "Error",
+                                                             "UseNull", "DeleteKey"}),
+                              enumeration("std::Endian", {"Little", "Big"}),
+                              enumeration("std::enc::Base64Alphabet", {"standard", "urlsafe"})};
+  const auto* found = std::ranges::find_if(
+      all, [&](const ScalarType& one) { return without_std(one.name) == without_std(name); });
+  return found == all.end() ? nullptr : found;
 }
 
 bool same_type(const Type& left, const Type& right) {

@@ -75,8 +75,15 @@ struct Type {
 /// As Gel writes it: "array<std::str>", "default::User".
 [[nodiscard]] std::string name_of(const Type& type);
 
+/// "std::math::abs" is "math::abs".
+[[nodiscard]] std::string_view without_std(std::string_view name);
+
 /// With or without its module: "str", "std::int64", "cal::local_date".
 [[nodiscard]] std::optional<Kind> builtin_scalar(std::string_view name);
+
+/// The enumerations that functions take: "JsonEmpty", "Endian", "enc::Base64Alphabet". Null for any
+/// other name.
+[[nodiscard]] const ScalarType* builtin_enumeration(std::string_view name);
 
 /// Shapes and links do not count.
 [[nodiscard]] bool same_type(const Type& left, const Type& right);
