@@ -5,8 +5,8 @@ kith_library(answers
 # Stored objects.
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 target_sources(kith_answers PRIVATE
-  deletion.cpp demands.cpp edits.cpp exclusions.cpp indexes.cpp objects.cpp reads.cpp record.cpp
-  scan.cpp writer.cpp)
+  conformity.cpp deletion.cpp demands.cpp edits.cpp exclusions.cpp indexes.cpp objects.cpp reads.cpp
+  record.cpp scan.cpp writer.cpp)
 target_link_libraries(kith_answers PRIVATE kith_workspace PkgConfig::xxhash)
 
 # Evaluation.

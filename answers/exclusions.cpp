@@ -22,30 +22,26 @@ class Values {
   Values(const Exclusion& exclusion, Objects& objects, Budget& budget)
       : exclusion_(exclusion), objects_(objects), budget_(budget) {}
 
-  /// Gives `take` each record with each of its values: a tuple with an item for each pointer.
+  /// Gives `take` each record with each of its values: a tuple with an item for each pointer. Only
+  /// a pointer that stands alone can be multi.
   template <class Take>
   void visit(const Records& records, const Take& take) {
-    const std::vector<Record*> pointers = pointers_to(records);
-    for (const std::string& name : exclusion_.pointers) {
-      if (records.empty()) return;
-      if (name == "id") objects_.name(pointers);
-      if (records[0]->type->find(name)->is_link()) objects_.follow(pointers, name, false);
+    const std::vector<std::string>& names = exclusion_.pointers;
+    for (const std::string& name : names) {
+      if (!records.empty() && records[0]->type->find(name)->is_link())
+        objects_.follow(pointers_to(records), name, false);
     }
     for (const RecordPtr& record : records) {
-      std::vector<query::Set> parts;
-      parts.reserve(exclusion_.pointers.size());
-      for (const std::string& name : exclusion_.pointers) parts.push_back(part(*record, name));
-      std::vector<std::size_t> places(parts.size());
-      for (bool more = std::ranges::none_of(parts, &query::Set::empty); more;) {
+      std::vector<Datum> items(1);
+      for (const std::string& name : std::span(names).subspan(1)) {
+        query::Set values = part(*record, name);
+        if (!values.empty()) items.push_back(std::move(values[0]));
+      }
+      if (items.size() < names.size()) continue;
+      for (Datum& first : part(*record, names[0])) {
         budget_.tick();
-        std::vector<Datum> items;
-        items.reserve(parts.size());
-        for (std::size_t i = 0; i < parts.size(); ++i) items.push_back(parts[i][places[i]]);
-        take(record, query::datum_of(std::move(items)));
-        std::size_t turned = 0;
-        while (turned < parts.size() && ++places[turned] == parts[turned].size())
-          places[turned++] = 0;
-        more = turned < parts.size();
+        items[0] = std::move(first);
+        take(record, query::datum_of(items));
       }
     }
   }
@@ -87,9 +83,7 @@ class Values {
   static query::Set part(const Record& record, const std::string& name) {
     const query::Pointer& pointer = *record.type->find(name);
     query::Set values;
-    if (name == "id") {
-      values.push_back({record.id});
-    } else if (pointer.is_link()) {
+    if (pointer.is_link()) {
       for (const Linked& edge : *record.edges(name, false))
         values.push_back({query::Object{edge.record->node, nullptr}});
     } else {
@@ -107,7 +101,6 @@ class Values {
 std::optional<Records> rivals(const Exclusion& exclusion, const query::Set& firsts,
                               Objects& objects) {
   const std::string& name = exclusion.pointers[0];
-  if (name == "id") return objects.by_id(exclusion.among, firsts);
   if (!std::holds_alternative<query::Object>(firsts[0].value))
     return objects.by_index(exclusion.among, name, firsts);
   std::vector<NodeRef> nodes;

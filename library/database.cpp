@@ -15,6 +15,7 @@
 #include "replication/embedded_log.hpp"
 #include "replication/retention.hpp"
 #include "storage/data_folder.hpp"
+#include "workspace/index_states.hpp"
 
 namespace kith {
 namespace {
@@ -140,8 +141,9 @@ void Database::run(const std::function<void(Graph&)>& body) {
     Graph graph = GraphState::graph_of(state);
     body(graph);
     state->expect_in(graph);
-    const Result<Revision> committed =
-        block_on(engine_->backend().commit(state->settled().transaction()));
+    graph::Transaction& transaction = state->settled().transaction();
+    must(block_on(workspace::distrust_indexes(transaction)));
+    const Result<Revision> committed = block_on(engine_->backend().commit(transaction));
     if (committed || committed.error().kind != ErrorKind::conflict) return void(must(committed));
   }
 }

@@ -67,10 +67,13 @@ Task<Result<>> Readers::store(graph::Transaction& transaction,
 Task<Result<std::vector<std::vector<NodeRef>>>> Readers::of(
     const std::vector<NodeRef>& collections) const {
   std::vector<std::vector<NodeRef>> readers;
-  if (collections.empty()) co_return readers;
+  std::set<NodeRef> nodes(collections.begin(), collections.end());
+  // An index has entries too.
+  std::erase_if(nodes, [&](NodeRef node) { return type_of(node) != address_[0].address.type; });
+  if (nodes.empty()) co_return readers;
   KITH_CO_ASSIGN(const auto own, co_await snapshot_.read(address_));
   if (own[0] == NodeRef::none) co_return readers;
-  const auto names = graph::ask<graph::NameQuery>(std::set(collections.begin(), collections.end()));
+  const auto names = graph::ask<graph::NameQuery>(nodes);
   KITH_CO_ASSIGN(const auto ids, co_await snapshot_.read(names));
   std::vector<graph::EntriesQuery> unread;
   unread.reserve(ids.size());

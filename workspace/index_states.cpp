@@ -45,6 +45,7 @@ Task<Result<>> put_index_state(graph::Transaction& transaction, const std::strin
   KITH_CO_ASSIGN(const auto nodes, co_await transaction.refs(address));
   graph::EntryChange change{id};
   if (state) change.value = state->encode();
+  transaction.rely_on(nodes[0], graph::Range::only(id));
   transaction.put(nodes[0], std::move(change));
   co_return {};
 }

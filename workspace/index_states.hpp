@@ -31,7 +31,8 @@ using IndexStates = std::map<std::string, IndexState>;
 
 Task<Result<IndexStates>> index_states(const graph::Snapshot& snapshot);
 
-/// Without a state, it forgets the index. `index_type` must have a symbol.
+/// Without a state, it forgets the index. The write relies on the former state. `index_type` must
+/// have a symbol.
 Task<Result<>> put_index_state(graph::Transaction& transaction, const std::string& id,
                                std::optional<IndexState> state);
 
