@@ -5,6 +5,7 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "base/unicode.hpp"
 #include "cel/numbers.hpp"
 #include "cel/syntax.hpp"
 
@@ -22,18 +23,6 @@ bool is_hex_digit(char character) { return is_among(character, "0123456789abcdef
 bool is_in_name(char character) {
   return is_digit(character) || character == '_' || (character >= 'a' && character <= 'z') ||
          (character >= 'A' && character <= 'Z');
-}
-
-void append_utf8(std::string& out, std::uint32_t code) {
-  if (code < 0x80) {
-    out += static_cast<char>(code);
-    return;
-  }
-  const int followers = 1 + (code >= 0x800 ? 1 : 0) + (code >= 0x10000 ? 1 : 0);
-  out += static_cast<char>((0xff80U >> followers) | (code >> (6 * followers)));
-  for (int i = followers - 1; i >= 0; --i) {
-    out += static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3fU));
-  }
 }
 
 class Lexer {

@@ -6,6 +6,11 @@ kith_library(query
   PRIVATE absl::time PkgConfig::re2)
 
 # Reading queries and schemas.
+target_sources(kith_query PRIVATE
+  syntax/grouping.cpp syntax/lexer.cpp syntax/literals.cpp syntax/operands.cpp syntax/operators.cpp
+  syntax/reader.cpp syntax/shapes.cpp syntax/statements.cpp syntax/types.cpp
+  schema/constraints.cpp schema/declarations.cpp schema/exclusions.cpp schema/lineage.cpp
+  schema/load.cpp schema/members.cpp schema/pointers.cpp schema/schema.cpp)
 
 # Values and their functions.
 target_sources(kith_query PRIVATE

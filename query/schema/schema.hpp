@@ -109,7 +109,7 @@ struct Schema {
   Schema() = default;
   Schema(const Schema&) = delete;
 
-  /// `BaseObject` and `Object`, of the module `std`, come first.
+  /// `std::BaseObject` and `std::Object` come first.
   std::deque<ObjectType> types;
   std::deque<ScalarType> scalars;
   std::deque<Alias> aliases;
@@ -117,6 +117,10 @@ struct Schema {
   Scoping scoping;
   /// `using future no_linkful_computed_splats`.
   bool plain_splats = false;
+  /// What the `find` functions look in.
+  std::map<std::string, std::variant<const ObjectType*, const ScalarType*, const Alias*>,
+           std::less<>>
+      by_name;
 
   /// Each gives null if there is none.
   [[nodiscard]] const ObjectType* find_type(std::string_view name) const;

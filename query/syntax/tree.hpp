@@ -35,7 +35,7 @@ struct Literal {
   std::string text;
 };
 
-/// Also `__subject__` and `__source__`.
+/// Also `__subject__`, `__source__` and `__default__`.
 struct Name {
   std::string name;
 };
@@ -76,13 +76,14 @@ struct Item {
 };
 
 /// A function, or an operator by its text in lower case: "+", "??", "not", "in", "like", "exists",
-/// "distinct", "union", "except". `not in`, `not like` and `not ilike` are "not" around the
+/// "distinct", "except". `not in`, `not like` and `not ilike` are "not" around the
 /// operator. `a[i]` is "[]"; slices are "[:]" with three arguments, or "[i:]" or "[:j]" with two.
 struct Call {
   std::string name;
   std::vector<Item> arguments;
 };
 
+/// A chain of `union` is one set.
 struct Collection {
   enum class Kind : std::uint8_t { set, array, tuple };
 
@@ -194,6 +195,8 @@ struct Expr {
                Detached, Shape, Select, With, For, Insert, Update, Delete, Group>
       node;
   Span span{};
+  /// The levels of the tree from here down, as the parser counted them.
+  std::size_t height = 1;
 };
 
 }  // namespace kith::query::syntax
