@@ -7,8 +7,8 @@ kith_library(query
 
 # Reading queries and schemas.
 target_sources(kith_query PRIVATE
-  syntax/grouping.cpp syntax/lexer.cpp syntax/literals.cpp syntax/operands.cpp syntax/operators.cpp
-  syntax/reader.cpp syntax/shapes.cpp syntax/statements.cpp syntax/types.cpp
+  syntax/grouping.cpp syntax/lexer.cpp syntax/literals.cpp syntax/modules.cpp syntax/operands.cpp
+  syntax/operators.cpp syntax/reader.cpp syntax/shapes.cpp syntax/statements.cpp syntax/types.cpp
   schema/constraints.cpp schema/declarations.cpp schema/exclusions.cpp schema/lineage.cpp
   schema/load.cpp schema/members.cpp schema/pointers.cpp schema/schema.cpp)
 

@@ -107,9 +107,10 @@ std::string message_of(Reader& in, const Use& use, std::string_view subject) {
   const std::array<std::pair<std::string_view, std::string_view>, 4> fillings{
       {{"{{", "{"}, {"}}", "}"}, {"{__subject__}", subject}, {parameter, use.arguments_text}}};
   std::string message;
-  for (std::string_view rest = use.message ? std::string_view(*use.message) : use.form->message; !rest.empty();) {
-    const auto* filling =
-        std::ranges::find_if(fillings, [&](const auto& one) { return rest.starts_with(one.first); });
+  for (std::string_view rest = use.message ? std::string_view(*use.message) : use.form->message;
+       !rest.empty();) {
+    const auto* filling = std::ranges::find_if(
+        fillings, [&](const auto& one) { return rest.starts_with(one.first); });
     const bool plain = filling == fillings.end();
     if (!plain) in.spend(1 + filling->second.size() / sizeof(Expr));
     message += plain ? rest.substr(0, 1) : filling->second;

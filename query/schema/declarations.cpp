@@ -39,8 +39,9 @@ void read_future(Reader& in, Document& document) {
 
 Sort read_sort(Reader& in, bool is_abstract) {
   if (in.at("function")) in.unsupported("functions in a schema");
-  if (in.at("global") || in.at("global", 1) || in.at("global", 2)) {
-    if (in.at_any({"global", "required", "optional", "single", "multi"})) in.unsupported("globals");
+  if (in.at_any({"global", "required", "optional", "single", "multi"}) &&
+      (in.at("global") || in.at("global", 1) || in.at("global", 2))) {
+    in.unsupported("globals");
   }
   if (in.at("permission")) in.unsupported("'permission' declarations");
   if (in.accept("type")) return Sort::object;
@@ -71,7 +72,8 @@ void read_labels(Reader& in, Declaration& scalar) {
   std::set<std::string> seen;
   while (in.next_item(">", seen.empty())) {
     const Span place = in.peek().span;
-    std::string label = in.peek().kind == syntax::Token::Kind::literal ? read_string(in) : in.name();
+    std::string label =
+        in.peek().kind == syntax::Token::Kind::literal ? read_string(in) : in.name();
     if (!seen.insert(label).second) {
       reject(Fault::schema, place, "the label {} is given twice", quote(label));
     }
@@ -96,12 +98,15 @@ Declaration read_declaration(Reader& in) {
   }
   if (declared.sort == Sort::scalar && in.at("enum", 1) && in.at("<", 2)) {
     read_labels(in, declared);
-  } else if (declared.sort != Sort::alias && declared.sort != Sort::annotation) {
+  } else if (declared.sort == Sort::annotation) {
+    if (in.at("extending")) in.unsupported("annotations that extend others");
+  } else if (declared.sort != Sort::alias) {
     read_bases(in, declared);
   }
   read_body(in, declared);
   if (declared.sort == Sort::alias && !declared.value) {
-    reject(Fault::schema, declared.span, "the alias {} needs `:= ...` or `using (...)`", quote(name));
+    reject(Fault::schema, declared.span, "the alias {} needs `:= ...` or `using (...)`",
+           quote(name));
   }
   return declared;
 }
@@ -131,9 +136,9 @@ Document parse_schema(std::string_view text) {
 }
 
 std::string_view name_of(Sort sort) {
-  constexpr auto names =
-      std::to_array<std::string_view>({"an object type", "a scalar type", "an alias",
-                                       "an annotation", "a link", "a property", "a link or property"});
+  constexpr auto names = std::to_array<std::string_view>({"an object type", "a scalar type",
+                                                          "an alias", "an annotation", "a link",
+                                                          "a property", "a link or property"});
   return names[static_cast<std::size_t>(sort)];
 }
 

@@ -83,7 +83,8 @@ void inherit(ObjectType& type, const std::vector<Exclusives>& rooted, const Sour
   for (auto at = type.ancestors.rbegin(); at != type.ancestors.rend(); ++at) {
     const ObjectType& ancestor = **at;
     for (const auto& [names, constraint] : rooted[ancestor.index]) {
-      std::size_t bytes = constraint->rule.message.size() + ancestor.concrete.size() * sizeof(void*);
+      std::size_t bytes =
+          constraint->rule.message.size() + ancestor.concrete.size() * sizeof(void*);
       for (const std::string& name : names) bytes += sizeof(std::string) + name.size();
       lineage.spend(sizeof(Exclusion) + bytes, constraint->span);
       auto& known = roots[names];

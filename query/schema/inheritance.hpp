@@ -8,7 +8,8 @@ namespace kith::query::sdl {
 /// Indexed as `Schema::types` is. The built-in types have empty declarations.
 using Sources = std::vector<const Declaration*>;
 
-/// Adds the declaration's own constraints, other than `exclusive`. `inherited` admits delegated ones.
+/// Adds the declaration's own constraints, other than `exclusive`. `inherited` admits delegated
+/// ones.
 void add_rules(std::vector<Rule>& rules, const Declaration& declared, bool inherited,
                Lineage& lineage);
 

@@ -80,8 +80,8 @@ Line Lineage::bases_of(const Declaration& declared) const {
     const Sort sort = base == nullptr ? Sort::scalar : base->sort;
     if (base == nullptr ||
         (sort != declared.sort && !(declared.sort == Sort::pointer && base->is_pointer()))) {
-      reject(Fault::schema, written.span, "{} cannot extend {}, which is {}", name_of(declared.sort),
-             quote(written.name), name_of(sort));
+      reject(Fault::schema, written.span, "{} cannot extend {}, which is {}",
+             name_of(declared.sort), quote(written.name), name_of(sort));
     }
     if (std::ranges::count(bases, base) > 0) {
       reject(Fault::schema, written.span, "{} is extended twice", quote(written.name));
@@ -95,7 +95,8 @@ const Line& Lineage::line_of(const Declaration& declared) {
   const auto [entry, added] = lines_.try_emplace(&declared);
   Line& line = entry->second;
   if (!added) {
-    if (line.empty()) reject(Fault::schema, declared.span, "{} extends itself", quote(declared.name));
+    if (line.empty())
+      reject(Fault::schema, declared.span, "{} extends itself", quote(declared.name));
     return line;
   }
   check_ancestors(depth_++, declared);

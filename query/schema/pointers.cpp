@@ -19,6 +19,16 @@ struct Layer {
 /// The nearest first.
 using Layers = std::vector<Layer>;
 
+/// Roughly its bytes. A union's members are compared in pairs, so each pair counts.
+std::size_t cost_of(const Type& type) {
+  std::size_t types = 0;
+  for (const auto& member : type.members) types += member.size();
+  std::size_t cost = sizeof(Type) + types * types * sizeof(void*);
+  for (const Type& item : type.items) cost += cost_of(item);
+  for (const std::string& name : type.names) cost += name.size();
+  return cost;
+}
+
 /// Makes the pointers of one type, each from all the declarations of its name.
 class Merger {
  public:
@@ -56,7 +66,8 @@ class Merger {
   }
 
   [[noreturn]] void fail(const Declaration& declared, std::string_view problem) const {
-    reject(Fault::schema, declared.span, "{} of {} {}", quote(declared.name), quote(owner_.name), problem);
+    reject(Fault::schema, declared.span, "{} of {} {}", quote(declared.name), quote(owner_.name),
+           problem);
   }
 
   void check_overloading(const Layers& layers) const {
@@ -81,12 +92,13 @@ class Merger {
   }
 
   /// A link's is the narrowest that any layer names.
-  void merge_type(Pointer& pointer, const Layers& layers) const {
+  void merge_type(Pointer& pointer, const Layers& layers) {
     const Declaration& nearest = *layers.front().declared;
     std::vector<Type> written;
     for (const Layer& layer : layers) {
       if (!layer.declared->target) continue;
       written.push_back(schema_.type_of(*layer.declared->target));
+      lineage_.spend(cost_of(written.back()), nearest.span);
       const bool may_narrow = layers.front().type != &owner_ || !nearest.target;
       if (written.size() == 1 || (may_narrow && is_subtype(written.back(), pointer.type))) {
         pointer.type = written.back();
@@ -188,7 +200,6 @@ class Merger {
                     .span = nearest.span};
     const Layers all = with_bases(layers);
     merge_type(pointer, layers);
-    lineage_.spend(query::name_of(pointer.type).size() * sizeof(void*), nearest.span);
     merge_settings(pointer, all);
     check_plurality(pointer, layers);
     check_sort(pointer, all);
@@ -226,7 +237,8 @@ void add_rules(std::vector<Rule>& rules, const Declaration& declared, bool inher
   }
 }
 
-void add_pointers(ObjectType& type, const Schema& schema, const Sources& sources, Lineage& lineage) {
+void add_pointers(ObjectType& type, const Schema& schema, const Sources& sources,
+                  Lineage& lineage) {
   Layers holders;
   for (const ObjectType* ancestor : type.ancestors) {
     holders.push_back({sources[ancestor->index], ancestor});

@@ -30,14 +30,35 @@ const Wanted* find_in(const Schema& schema, std::string_view name) {
 /// Gel has it, and Kith does not.
 bool is_foreign(std::string_view name) {
   constexpr auto types = std::to_array<std::string_view>(
-      {"range", "multirange", "sequence", "FreeObject", "anyscalar", "anyenum", "anyint",
-       "anyfloat", "anyreal", "anynumeric", "anypoint", "anydiscrete", "anycontiguous",
+      {"range", "multirange", "sequence", "FreeObject", "anypoint", "anydiscrete", "anycontiguous",
        "cal::relative_duration", "cal::date_duration", "Endian", "JsonEmpty"});
   constexpr auto modules =
       std::to_array<std::string_view>({"schema", "sys", "cfg", "ext", "fts", "pg", "net", "enc"});
   name = without_module(name, "std");
   return std::ranges::count(types, name) > 0 ||
          std::ranges::any_of(modules, [&](auto one) { return without_module(name, one) != name; });
+}
+
+/// Nothing if the name is not that of a generic type.
+std::optional<bool> generic_includes(std::string_view name, Kind kind) {
+  const auto between = [&](Kind first, Kind last) { return first <= kind && kind <= last; };
+  name = without_module(name, "std");
+  if (name == "anytype") return true;
+  if (name == "anytuple") return kind == Kind::tuple;
+  if (name == "anyobject") return kind == Kind::object;
+  if (name == "anyenum") return kind == Kind::enumeration;
+  if (name == "anyscalar") return between(Kind::boolean, Kind::enumeration);
+  if (name == "anyreal") return between(Kind::int16, Kind::decimal);
+  if (name == "anyint") return between(Kind::int16, Kind::bigint);
+  if (name == "anyfloat") return between(Kind::float32, Kind::float64);
+  if (name == "anynumeric") return kind == Kind::bigint || kind == Kind::decimal;
+  return std::nullopt;
+}
+
+std::optional<Kind> collection_kind(std::string_view name) {
+  name = without_module(name, "std");
+  if (name == "array") return Kind::array;
+  return name == "tuple" ? std::optional(Kind::tuple) : std::nullopt;
 }
 
 Type collection_type(const Schema& schema, const TypeExpr& written, Kind kind) {
@@ -74,8 +95,10 @@ Type named_type(const Schema& schema, const TypeExpr& written) {
     if (written.items.empty()) return std::move(*type);
     reject(Fault::type, written.span, "the type {} takes no arguments", quote(name));
   }
-  if (without_module(name, "std") == "array") return collection_type(schema, written, Kind::array);
-  if (without_module(name, "std") == "tuple") return collection_type(schema, written, Kind::tuple);
+  if (const auto kind = collection_kind(name)) return collection_type(schema, written, *kind);
+  if (generic_includes(name, Kind::unknown).has_value()) {
+    reject(Fault::type, written.span, "{} is generic, and can only follow 'is'", quote(name));
+  }
   if (schema.find_alias(name) != nullptr) {
     reject(Fault::reference, written.span, "{} is an alias, and not a type", quote(name));
   }
@@ -147,6 +170,33 @@ Type Schema::type_of(const TypeExpr& written) const {
     }
   }
   return both;
+}
+
+std::optional<bool> Schema::is_instance(const Type& type, const TypeExpr& written) const {
+  if (written.kind != TypeExpr::Kind::named) {
+    const auto left = is_instance(type, written.items[0]);
+    const auto right = is_instance(type, written.items[1]);
+    if (!left || !right) return std::nullopt;
+    return written.kind == TypeExpr::Kind::either ? *left || *right : *left && *right;
+  }
+  if (const auto kind = collection_kind(written.name); kind && !written.items.empty()) {
+    bool all = type.kind == *kind && type.items.size() == written.items.size();
+    for (std::size_t at = 0; at < written.items.size(); ++at) {
+      // Each item is looked at even after a mismatch, so that an unknown name is always an error.
+      const TypeExpr& wanted = written.items[at];
+      const Type item = all ? type.items[at] : Type{};
+      const auto fits = is_instance(item, wanted);
+      all = all && (fits ? *fits : is_subtype(item, type_of(wanted))) &&
+            (wanted.label.empty() || (!type.names.empty() && type.names[at] == wanted.label));
+    }
+    return all;
+  }
+  if (written.items.empty() && !by_name.contains(written.name)) {
+    if (const auto included = generic_includes(written.name, type.kind)) return included;
+  }
+  const Type wanted = type_of(written);
+  if (type.kind == Kind::object && wanted.kind == Kind::object) return std::nullopt;
+  return is_subtype(type, wanted);
 }
 
 }  // namespace kith::query

@@ -129,6 +129,11 @@ struct Schema {
 
   /// Throws if it names no type.
   [[nodiscard]] Type type_of(const syntax::TypeExpr& written) const;
+
+  /// What `is` gives for a value of `type`; here `anyint`, `array<anytype>` and the like are types.
+  /// It gives nothing if both are object types, since then each object's own type decides.
+  [[nodiscard]] std::optional<bool> is_instance(const Type& type,
+                                                const syntax::TypeExpr& written) const;
 };
 
 /// Reads the declarations, and looks into no expression; `compile_schema` does both.

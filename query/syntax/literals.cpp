@@ -16,7 +16,8 @@ Token literal(LiteralKind kind, std::string text) {
 }  // namespace
 
 std::string Lexer::digits() {
-  if (!is_digit(peek())) fail(begin_, fmt::format("expected a digit after {}", quote(since(begin_))));
+  if (!is_digit(peek()))
+    fail(begin_, fmt::format("expected a digit after {}", quote(since(begin_))));
   std::string all;
   for (; is_digit(peek()) || (peek() == '_' && !after_dot_); ++at_) {
     if (peek() != '_') all += peek();
@@ -63,11 +64,13 @@ Token Lexer::number() {
 Token Lexer::string(Quoting quoting, bool resumed) {
   std::string content;
   while (peek() != quoting.quote) {
-    if (at_ == text_.size()) fail(begin_, fmt::format("this string has no closing {}", quoting.quote));
+    if (at_ == text_.size())
+      fail(begin_, fmt::format("this string has no closing {}", quoting.quote));
     if (peek() != '\\' || quoting.raw) {
       const std::string_view character = take_character();
       if (quoting.bytes && character.size() > 1) {
-        fail(at_ - character.size(), "a bytes literal holds only ASCII; write other bytes as \\xNN");
+        fail(at_ - character.size(),
+             "a bytes literal holds only ASCII; write other bytes as \\xNN");
       }
       content += character;
     } else if (peek(1) == '(' && !quoting.bytes) {
@@ -87,7 +90,8 @@ Token Lexer::string(Quoting quoting, bool resumed) {
 Token Lexer::dollar_string(std::string_view marker) {
   std::string content;
   while (!text_.substr(at_).starts_with(marker)) {
-    if (at_ == text_.size()) fail(begin_, fmt::format("this string has no closing {}", quote(marker)));
+    if (at_ == text_.size())
+      fail(begin_, fmt::format("this string has no closing {}", quote(marker)));
     content += take_character();
   }
   at_ += marker.size();

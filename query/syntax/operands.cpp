@@ -126,7 +126,7 @@ ExprPtr word(Reader& in) {
   if (at_statement(in)) in.expected("an expression (here a statement needs parentheses)");
   if (!in.at_name() && !in.at("__std__")) in.expected("an expression");
   std::string name = in.qualified_name();
-  if (in.at("(")) return call(in, begin, std::move(name));
+  if (in.at("(")) return call(in, begin, in.modules().member(std::move(name)));
   return in.make(begin, Name{std::move(name)});
 }
 
@@ -139,11 +139,15 @@ ExprPtr operand(Reader& in) {
       Token token = in.take();
       return in.make(begin, Literal{token.literal, std::move(token.text)});
     }
-    case Token::Kind::parameter: return in.make(begin, Parameter{in.take().text});
-    case Token::Kind::string_head: return interpolation(in);
+    case Token::Kind::parameter:
+      return in.make(begin, Parameter{in.take().text});
+    case Token::Kind::string_head:
+      return interpolation(in);
     case Token::Kind::word:
-    case Token::Kind::quoted: return word(in);
-    default: break;
+    case Token::Kind::quoted:
+      return word(in);
+    default:
+      break;
   }
   if (at_step(in)) return step(in, begin, nullptr);
   if (in.at("(")) return parenthesised(in);

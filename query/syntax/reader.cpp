@@ -132,9 +132,10 @@ std::string Reader::pointer_name() {
 }
 
 std::string Reader::qualified_name() {
-  std::string whole = at("::", 1) && accept("__std__") ? "std" : name();
+  const bool standard = at("::", 1) && accept("__std__");
+  std::string whole = standard ? "std" : name();
   while (accept("::")) whole += "::" + (peek().kind == Token::Kind::word ? take().text : name());
-  return whole;
+  return standard ? whole : modules_.expanded(std::move(whole));
 }
 
 std::string_view Reader::text_of(Span span) const {
@@ -145,7 +146,8 @@ void Reader::expected(std::string_view what) {
   const Token& token = peek();
   std::string found = quote(text_of(token.span));
   if (token.kind == Token::Kind::end) found = "the end";
-  if (token.kind == Token::Kind::literal && token.literal == LiteralKind::string) found = "a string";
+  if (token.kind == Token::Kind::literal && token.literal == LiteralKind::string)
+    found = "a string";
   reject(Fault::syntax, token.span, "expected {}, found {}", what, found);
 }
 

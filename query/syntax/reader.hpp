@@ -4,6 +4,7 @@
 #include <initializer_list>
 
 #include "query/syntax/lexer.hpp"
+#include "query/syntax/modules.hpp"
 #include "query/syntax/tree.hpp"
 
 namespace kith::query::syntax {
@@ -43,6 +44,7 @@ class Reader {
   std::string pointer_name();
   /// With its module, if it has one.
   std::string qualified_name();
+  Modules& modules() { return modules_; }
 
   /// Where the next token begins, and the text from such a place to the last token taken.
   std::uint32_t here() { return peek().span.begin; }
@@ -66,6 +68,7 @@ class Reader {
 
   std::string_view text_;
   Lexer lexer_;
+  Modules modules_;
   std::deque<Token> ahead_;
   std::uint32_t last_end_ = 0;
   std::size_t depth_ = 0;

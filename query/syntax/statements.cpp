@@ -1,3 +1,4 @@
+#include "base/limits.hpp"
 #include "base/text.hpp"
 #include "query/syntax/grammar.hpp"
 #include "query/syntax/parser.hpp"
@@ -46,22 +47,33 @@ std::string subject_alias(Reader& in) {
 }
 
 void with_module(Reader& in) {
-  const std::uint32_t begin = in.take().span.begin;
-  const std::string name = in.qualified_name();
-  if (name != "default" && name != "std") {
-    reject(Fault::unsupported, in.since(begin), "Kith does not support 'with module' for {}",
-           quote(name));
+  const std::uint32_t begin = in.here();
+  std::string alias;
+  if (!in.at("module")) {
+    alias = in.name();
+    in.expect("as");
   }
+  in.expect("module");
+  std::string name = in.qualified_name();
+  if (!Modules::can_open(name)) {
+    reject(Fault::unsupported, in.since(begin), "Kith does not support the module {}", quote(name));
+  }
+  auto& declared = in.modules().declared;
+  if (declared.size() == limits::query_depth) {
+    reject(Fault::limit, in.since(begin), "more than {} modules are declared here",
+           declared.size());
+  }
+  declared.emplace_back(std::move(alias), std::move(name));
 }
 
 ExprPtr with(Reader& in, std::uint32_t begin) {
+  const std::size_t outer_modules = in.modules().declared.size();
   With node;
   do {
-    if (in.at("module")) {
+    if (in.at("module") || in.at("as", 1)) {
       with_module(in);
       continue;
     }
-    if (in.at("as", 1) && in.at("module", 2)) in.unsupported("module aliases");
     std::string name = in.name();
     in.expect(":=");
     node.bindings.push_back({std::move(name), statement_or_expression(in)});
@@ -69,6 +81,7 @@ ExprPtr with(Reader& in, std::uint32_t begin) {
   refuse_commands(in);
   if (!at_statement(in) || in.at("with")) in.expected("',' or a statement such as 'select'");
   node.body = statement_or_expression(in);
+  in.modules().declared.resize(outer_modules);
   return node.bindings.empty() ? node.body : in.make(begin, std::move(node));
 }
 

@@ -150,7 +150,7 @@ struct Select {
   Clauses clauses;
 };
 
-/// `with module default` and `with module std` leave no trace.
+/// `with module` and aliases of modules leave no trace but in the names that they shorten.
 struct With {
   std::vector<Item> bindings;
   ExprPtr body;

@@ -17,9 +17,7 @@ TypeExpr argument(Reader& in) {
 
 TypeExpr term(Reader& in, bool tested) {
   const Reader::Nested nested(in);
-  if (in.at_any({"typeof", "anytype", "anytuple", "anyobject"})) {
-    in.unsupported(fmt::format("'{}'", in.peek().key));
-  }
+  if (in.at("typeof")) in.unsupported("'typeof'");
   if (in.accept("(")) {
     TypeExpr inner = type(in);
     in.expect(")");
@@ -61,7 +59,9 @@ TypeExpr type_name(Reader& in) {
   if (in.peek().kind != Token::Kind::word && !in.at_name()) in.expected("a type");
   in.spend(1);
   const std::uint32_t begin = in.here();
-  return {.name = in.qualified_name(), .span = in.since(begin)};
+  const bool generic = in.at_any({"anytype", "anytuple", "anyobject"});
+  std::string name = generic ? in.take().key : in.modules().member(in.qualified_name());
+  return {.name = std::move(name), .span = in.since(begin)};
 }
 
 std::optional<TypeExpr> type_filter(Reader& in) {

@@ -61,10 +61,12 @@ struct Printer {
     Text head;
     if (element.splat_of) head += (*this)(*element.splat_of);
     if (element.source_type) head += "[" + (*this)(*element.source_type) + "]";
-    head += (element.link_property ? "@" : "") + element.name + pick(element.splat, {"", "*", "**"});
+    head +=
+        (element.link_property ? "@" : "") + element.name + pick(element.splat, {"", "*", "**"});
     if (element.target_type) head += "[" + (*this)(*element.target_type) + "]";
     const Text value =
-        element.value ? pick(element.assignment, {":= ", "+= ", "-= "}) + (*this)(element.value) : "";
+        element.value ? pick(element.assignment, {":= ", "+= ", "-= "}) + (*this)(element.value)
+                      : "";
     const Text whole =
         list(head, element.presence, pick(element.plurality, {"", "single", "multi"}), value,
              element.shape ? "{" + (*this)(*element.shape) + "}" : "", element.clauses);

@@ -95,16 +95,31 @@ TEST_P(Schemas, AreLoadedOrRefusedWhenDamaged) {
 
 INSTANTIATE_TEST_SUITE_P(Schema, Schemas, testing::Values("schemas", "bad_schemas"));
 
+constexpr std::string_view small_schema =
+    "type A; type B; type C extending A; scalar type Code extending str; alias Few := A;";
+
+TEST(Schema, DecidesIsByTypesWhereItCan) {
+  const auto schema = load_schema(small_schema);
+  test::expect_outcomes(
+      [&](const std::string& text) {
+        const auto is = std::get<syntax::Is>(syntax::parse_query(text)[0]->node);
+        const Type type = schema->type_of(std::get<syntax::Cast>(is.operand->node).type);
+        const auto answer = schema->is_instance(type, is.type);
+        return answer ? fmt::format("{}", *answer) : "each object decides";
+      },
+      "instances");
+}
+
 TEST(Schema, ReadsTypeExpressions) {
-  const auto schema = load_schema(
-      "type A; type B; type C extending A; scalar type Code extending str; alias Few := A;");
+  const auto schema = load_schema(small_schema);
   test::expect_outcomes(
       [&](const std::string& type) {
         const syntax::ExprPtr cast = syntax::parse_query("<" + type + ">{}")[0];
         try {
           return name_of(schema->type_of(std::get<syntax::Cast>(cast->node).type));
         } catch (const Refusal& refusal) {
-          throw Refusal(refusal.fault, {refusal.span.begin - 1, refusal.span.end - 1}, refusal.what());
+          throw Refusal(refusal.fault, {refusal.span.begin - 1, refusal.span.end - 1},
+                        refusal.what());
         }
       },
       "types");
@@ -152,8 +167,8 @@ TEST(Schema, BoundsWhatInheritanceMakes) {
                       each(2'000, "type T{0} extending Wide;")),
               EndsWith("more than 1000000 parts"));
   EXPECT_THAT(outcome("type A {" + repeat("a: A {", 10'000)), EndsWith("200 levels deep"));
-  EXPECT_THAT(outcome(each(60, "type T{0}; type U{0};") + "type A { a: " +
-                      each(60, "(T{0} | U{0}) & ") + "A }"),
+  EXPECT_THAT(outcome(each(60, "type T{0}; type U{0};") +
+                      "type A { a: " + each(60, "(T{0} | U{0}) & ") + "A }"),
               EndsWith("more than 200 alternatives"));
 }
 

@@ -14,7 +14,8 @@ using testing::EndsWith;
 
 std::string statements(const std::string& text) {
   std::string all;
-  for (const ExprPtr& one : parse_query(text)) all += (all.empty() ? "" : "; ") + test::printed(one);
+  for (const ExprPtr& one : parse_query(text))
+    all += (all.empty() ? "" : "; ") + test::printed(one);
   return all;
 }
 
@@ -31,7 +32,8 @@ TEST_P(Queries, AreReadOrRefusedWhenDamaged) {
 INSTANTIATE_TEST_SUITE_P(Syntax, Queries, testing::Values("tokens", "expressions", "statements"));
 
 TEST(Syntax, ReadsFilesFromWindows) {
-  EXPECT_EQ(outcome("\ufeffselect 1 # one\r\n\t+ 2;\r\n'a\\\r\n  b'\r\n"), "(select (+ 1 2)); 'ab'");
+  EXPECT_EQ(outcome("\ufeffselect 1 # one\r\n\t+ 2;\r\n'a\\\r\n  b'\r\n"),
+            "(select (+ 1 2)); 'ab'");
 }
 
 TEST(Syntax, RefusesWhatIsNotText) {
@@ -83,7 +85,8 @@ TEST(Syntax, NoTreeIsTooDeep) {
                                       {"group a by ", "{", ".b", "}", ""}};
   for (const Nesting& one : nestings) {
     const auto nested = [&](std::size_t levels) {
-      return one.start + repeat(one.before, levels) + one.middle + repeat(one.after, levels) + one.end;
+      return one.start + repeat(one.before, levels) + one.middle + repeat(one.after, levels) +
+             one.end;
     };
     SCOPED_TRACE(nested(2));
     EXPECT_NO_THROW(std::ignore = parse_query(nested(limits::query_depth / 3)));
@@ -97,8 +100,9 @@ TEST(Syntax, NoTreeIsTooDeep) {
 }
 
 TEST(Syntax, LongListsAreFlat) {
-  for (const std::string& text : {"{" + repeat("1,", 100'000) + "}",
-                                  "[" + repeat("1,", 100'000) + "]", repeat("1 union ", 99'999) + "1"}) {
+  for (const std::string& text :
+       {"{" + repeat("1,", 100'000) + "}", "[" + repeat("1,", 100'000) + "]",
+        repeat("1 union ", 99'999) + "1"}) {
     const ExprPtr list = parse_query(text)[0];
     EXPECT_EQ(std::get<Collection>(list->node).items.size(), 100'000U);
     EXPECT_EQ(list->height, 2U);
