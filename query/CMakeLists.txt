@@ -16,9 +16,10 @@ target_sources(kith_query PRIVATE
 target_sources(kith_query PRIVATE
   values/casts.cpp values/datum.cpp values/decimal.cpp values/json_forms.cpp values/numbers.cpp
   values/sizes.cpp values/texts.cpp values/times.cpp values/type.cpp
-  functions/arithmetic.cpp functions/conversions.cpp functions/dates.cpp functions/json.cpp
-  functions/library.cpp functions/math.cpp functions/patterns.cpp functions/sequences.cpp
-  functions/sets.cpp functions/signature.cpp functions/strings.cpp functions/time_formats.cpp)
+  functions/arithmetic.cpp functions/characters.cpp functions/conversions.cpp functions/dates.cpp
+  functions/json.cpp functions/library.cpp functions/math.cpp functions/patterns.cpp
+  functions/sequences.cpp functions/sets.cpp functions/signature.cpp functions/strings.cpp
+  functions/time_formats.cpp)
 find_package(Boost 1.74 REQUIRED)
 target_link_libraries(kith_query PRIVATE absl::strings Boost::headers)
 

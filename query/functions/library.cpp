@@ -95,6 +95,16 @@ void check_labels(std::span<const ArgumentType> arguments, Span span) {
   }
 }
 
+/// Whether just going through it once is long work. JSON's size is not known without doing so.
+bool may_be_large(Elements set) {
+  constexpr std::size_t many = 4096;
+  if (set.size() != 1) return set.size() > many;
+  if (const auto* text = std::get_if<std::string>(&set[0].value)) return text->size() > many;
+  if (const auto* items = std::get_if<Items>(&set[0].value)) return (*items)->size() > many / 16;
+  const auto* json = std::get_if<Json>(&set[0].value);
+  return json != nullptr && ((*json)->array() != nullptr || (*json)->object() != nullptr);
+}
+
 [[noreturn]] void reject_call(std::string_view name, const Refusal& cause) {
   if (is_operator(name)) reject(cause.fault, cause.span, "operator '{}': {}", name, cause.what());
   reject(cause.fault, cause.span, "{}(): {}", name, cause.what());
@@ -125,6 +135,7 @@ Bound bind(std::string_view name, std::span<const ArgumentType> arguments, Span 
   bound.run = [site, chosen, name = std::string(name)](
                   std::span<const Elements> sets, const Circumstances& circumstances, Set& result) {
     const builtin::Call call{sets, *site, circumstances};
+    if (std::ranges::any_of(sets, may_be_large)) call.work(builtin::Call::between_ticks);
     try {
       if (chosen->single != nullptr) {
         result.push_back(chosen->single(call));

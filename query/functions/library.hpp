@@ -26,7 +26,8 @@ enum class Yield : std::uint8_t {
 struct Circumstances {
   /// Microseconds since 1970.
   std::int64_t started = 0;
-  /// Long work calls it now and then. It throws once the query is past a limit.
+  /// Long work calls it now and then, perhaps only once, so it should test the limits each time. It
+  /// throws once the query is past one.
   std::function<void()> tick;
 };
 

@@ -40,7 +40,7 @@ Datum exponential(const Call& call) {
 
 /// For what sums a series, which costs far more than the evaluator counts for a call.
 const Decimal& slowly(const Call& call) {
-  call.work(1'000'000);
+  call.work(Call::between_ticks);
   return call.decimal(0);
 }
 

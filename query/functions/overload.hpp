@@ -47,11 +47,11 @@ struct Call {
 
   /// Call it for each step of a loop, with the step's cost in comparisons of small values.
   void work(std::size_t cost = 1) const {
-    constexpr std::size_t between_ticks = 1024;
     if ((unticked += cost) < between_ticks) return;
     unticked = 0;
     if (circumstances.tick) circumstances.tick();
   }
+  static constexpr std::size_t between_ticks = 1024;
   mutable std::size_t unticked = 0;
 };
 

@@ -4,7 +4,6 @@
 
 #include <array>
 
-#include "base/letter_case.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "query/functions/characters.hpp"
@@ -186,7 +185,9 @@ constexpr auto table = std::to_array<Overload>({
     {"like", "str, str -> bool",
      [](const Call& c) { return Datum{is_like(c, c.text(0), c.text(1))}; }},
     {"ilike", "str, str -> bool",
-     [](const Call& c) { return Datum{is_like(c, lower_case(c.text(0)), lower_case(c.text(1)))}; }},
+     [](const Call& c) {
+       return Datum{is_like(c, with_case(c, 0, Letters::small), with_case(c, 1, Letters::small))};
+     }},
     {"re_test", "str, str -> bool",
      [](const Call& c) { return Datum{Search(c, c.text(0), c.text(1)).finds_any()}; }},
     {"re_match", "str, str -> at_most_one array<str>", match},

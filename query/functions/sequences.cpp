@@ -1,5 +1,6 @@
 /// The functions of arrays; and lengths, indexes and slices of all that have them.
 
+#include <algorithm>
 #include <array>
 
 #include "query/functions/characters.hpp"

@@ -1,5 +1,6 @@
 /// The functions of `str` and `bytes`, without those that arrays have too.
 
+#include <algorithm>
 #include <array>
 #include <bit>
 
@@ -43,17 +44,6 @@ Datum concatenate(const Call& call) {
   std::string out;
   out.reserve(size);
   out.append(call.text(0)).append(call.text(1));
-  return {std::move(out)};
-}
-
-Datum with_case(const Call& call, std::string (*change)(std::string_view)) {
-  std::string out;
-  for (std::string_view rest = call.text(0); !rest.empty();) {
-    const std::string_view part = first_characters(rest, 1024);
-    call.work(part.size());
-    append(out, change(part));
-    rest.remove_prefix(part.size());
-  }
   return {std::move(out)};
 }
 
@@ -182,8 +172,10 @@ constexpr auto table = std::to_array<Overload>({
     {"contains", "#, # -> bool for str bytes",
      [](const Call& c) { return Datum{find_bytes(c.text(0), c.text(1)) != nowhere}; }},
     {"find", "#, # -> int64 for str bytes", find},
-    {"str_lower", "str -> str", [](const Call& c) { return with_case(c, lower_case); }},
-    {"str_upper", "str -> str", [](const Call& c) { return with_case(c, upper_case); }},
+    {"str_lower", "str -> str",
+     [](const Call& c) { return Datum{with_case(c, 0, Letters::small)}; }},
+    {"str_upper", "str -> str",
+     [](const Call& c) { return Datum{with_case(c, 0, Letters::capital)}; }},
     {"str_title", "str -> str", title_case},
     {"str_repeat", "str, int64 -> str",
      [](const Call& c) { return Datum{repeated(c.text(0), natural(c.integer(1)))}; }},

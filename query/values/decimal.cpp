@@ -119,13 +119,23 @@ std::int64_t inexact_places(std::int64_t whole_digits, const Decimal& one, const
                   most_inexact);
 }
 
-/// Both the argument and the result are in units of `1 / one`. It is quick from a tenth to one.
-Integer near_logarithm(const Integer& number, const Integer& one) {
+/// Rounded down, by Newton's steps from above.
+Integer root_of(const Integer& square) {
+  Integer root = square == 0 ? square : Integer(1) << (msb(square) / 2 + 1);
+  while (root * root > square) root = (root + square / root) / 2;
+  return root;
+}
+
+/// Of a number from a tenth to one. Both it and the result are in units of `1 / one`.
+Integer near_logarithm(Integer number, const Integer& one) {
+  // Each root halves the logarithm, and shortens the series.
+  constexpr int roots = 6;
+  for (int step = 0; step < roots; ++step) number = root_of(number * one);
   Integer term = (number - one) * one / (number + one);
   const Integer square = term * term / one;
   Integer sum;
   for (int divisor = 1; term != 0; divisor += 2, term = term * square / one) sum += term / divisor;
-  return sum * 2;
+  return sum * (2 << roots);
 }
 
 Scaled natural_logarithm(const Decimal& number, std::int64_t places) {
@@ -163,9 +173,8 @@ Decimal natural_power(const Scaled& exponent, std::int64_t places) {
 
 Decimal rounded_logarithm(const Scaled& exact, const Decimal& number, const Decimal& base) {
   const Decimal all = written(exact.units, exact.places);
-  const std::int64_t whole_digits =
-      sign(round(all, exact.places - guard / 2)) == 0 ? 0 : magnitude(all) - 1;
-  return round(all, inexact_places(whole_digits, number, base));
+  const std::int64_t digits = sign(round(all, exact.places - guard / 2)) == 0 ? 0 : magnitude(all);
+  return round(all, inexact_places(digits > 0 ? digits - 1 : digits, number, base));
 }
 
 /// Near 1, a logarithm has as many leading zeros as the number has places.
@@ -286,10 +295,7 @@ Decimal square_root(const Decimal& number) {
   if (sign(number) < 0) reject(Fault::value, {}, "a negative number has no square root");
   const std::int64_t places = inexact_places(leading_group(number).first * 2 + 1, number, number);
   const Integer square = units_at(scaled(number), 2 * (places + 1), Rounding::floor);
-  // Newton's steps, from above.
-  Integer root = square == 0 ? square : Integer(1) << (msb(square) / 2 + 1);
-  while (root * root > square) root = (root + square / root) / 2;
-  return written(units_at({root, places + 1}, places), places);
+  return written(units_at({root_of(square), places + 1}, places), places);
 }
 
 Decimal exponential(const Decimal& number) {

@@ -5,7 +5,7 @@
 
 #include "query/values/datum.hpp"
 
-/// Exact numbers, with as many places as PostgreSQL's `numeric` gives each result. A result of more
+/// Exact numbers. An inexact result has about 16 digits, or its operands' places. A result of more
 /// than `limits::query_digits` digits is an `out_of_range` fault.
 namespace kith::query::decimal {
 
