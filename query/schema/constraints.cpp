@@ -112,7 +112,7 @@ std::string message_of(Reader& in, const Use& use, std::string_view subject) {
     const auto* filling = std::ranges::find_if(
         fillings, [&](const auto& one) { return rest.starts_with(one.first); });
     const bool plain = filling == fillings.end();
-    if (!plain) in.spend(1 + filling->second.size() / sizeof(Expr));
+    if (!plain) in.spend_bytes(filling->second.size());
     message += plain ? rest.substr(0, 1) : filling->second;
     rest.remove_prefix(plain ? 1 : filling->first.size());
   }

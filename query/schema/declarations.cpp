@@ -85,7 +85,7 @@ void read_labels(Reader& in, Declaration& scalar) {
 Declaration read_declaration(Reader& in) {
   Declaration declared{.is_abstract = in.accept("abstract")};
   declared.sort = read_sort(in, declared.is_abstract);
-  in.spend(sizeof(Declaration) / sizeof(syntax::Expr));
+  in.spend_bytes(sizeof(Declaration));
   const std::uint32_t begin = in.here();
   const std::string name = in.qualified_name();
   declared.span = in.since(begin);

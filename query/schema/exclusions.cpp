@@ -103,13 +103,13 @@ void inherit(ObjectType& type, const std::vector<Exclusives>& rooted, const Sour
 }  // namespace
 
 void add_exclusions(Schema& schema, const Sources& sources, Lineage& lineage) {
-  std::vector<Exclusives> written;
-  std::vector<Exclusives> rooted;
+  std::vector<Exclusives> written(sources.size());
+  std::vector<Exclusives> rooted(sources.size());
   for (ObjectType& type : schema.types) {
-    written.push_back(written_in(type, *sources[type.index], lineage));
+    written[type.index] = written_in(type, *sources[type.index], lineage);
   }
   for (const ObjectType& type : schema.types) {
-    rooted.push_back(rooted_in(type, written, sources, lineage));
+    rooted[type.index] = rooted_in(type, written, sources, lineage);
   }
   for (ObjectType& type : schema.types) inherit(type, rooted, sources, lineage);
 }

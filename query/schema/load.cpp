@@ -64,8 +64,8 @@ class Loader {
     for (ScalarType& scalar : schema_.scalars) complete(scalar);
     for (ObjectType& type : schema_.types) relate(type);
     // Bases go first, so that a fault is told of the type that has it, and not of an heir.
-    std::vector<ObjectType*> order;
-    for (ObjectType& type : schema_.types) order.push_back(&type);
+    std::vector<ObjectType*> order(sources_.size());
+    for (ObjectType& type : schema_.types) order[type.index] = &type;
     std::ranges::stable_sort(order, {}, [](ObjectType* type) { return type->ancestors.size(); });
     for (ObjectType* type : order) add_pointers(*type, schema_, sources_, lineage_);
     add_exclusions(schema_, sources_, lineage_);

@@ -30,7 +30,7 @@ void set_once(Slot& slot, Value value, Span place, std::string_view what) {
 }
 
 Declaration read_pointer(Reader& in) {
-  in.spend(sizeof(Declaration) / sizeof(syntax::Expr));
+  in.spend_bytes(sizeof(Declaration));
   Declaration pointer{.sort = Sort::pointer, .overloaded = accept_keyword(in, "overloaded")};
   if (at_keyword(in, "required") || at_keyword(in, "optional")) {
     pointer.presence = in.take().key == "required" ? Presence::required : Presence::optional;

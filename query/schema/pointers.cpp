@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <ranges>
 #include <set>
 
 #include "base/names.hpp"
@@ -39,14 +40,14 @@ class Merger {
   std::vector<Pointer> pointers_of(const Layers& holders, bool of_link) {
     std::vector<std::string_view> order;
     std::map<std::string_view, Layers> by_name;
-    for (auto holder = holders.rbegin(); holder != holders.rend(); ++holder) {
+    for (const Layer& holder : std::views::reverse(holders)) {
       std::set<std::string_view> own;
-      for (const Declaration& declared : holder->declared->pointers) {
+      for (const Declaration& declared : holder.declared->pointers) {
         if (!own.insert(declared.name).second) fail(declared, "is declared twice");
         lineage_.spend(sizeof(Pointer) + declared.name.size(), declared.span);
         Layers& layers = by_name[declared.name];
         if (layers.empty()) order.push_back(declared.name);
-        layers.insert(layers.begin(), {&declared, holder->type});
+        layers.insert(layers.begin(), {&declared, holder.type});
       }
     }
     std::vector<Pointer> pointers;
@@ -80,11 +81,11 @@ class Merger {
   Layers with_bases(const Layers& layers) {
     Layers all;
     std::set<const Declaration*> seen;
-    for (auto layer = layers.rbegin(); layer != layers.rend(); ++layer) {
-      const Line& line = lineage_.line_of(*layer->declared);
-      lineage_.spend(line.size() * sizeof(Layer), layer->declared->span);
-      for (auto one = line.rbegin(); one != line.rend(); ++one) {
-        if (seen.insert(*one).second) all.push_back({*one, layer->type});
+    for (const Layer& layer : std::views::reverse(layers)) {
+      const Line& line = lineage_.line_of(*layer.declared);
+      lineage_.spend(line.size() * sizeof(Layer), layer.declared->span);
+      for (const Declaration* one : std::views::reverse(line)) {
+        if (seen.insert(one).second) all.push_back({one, layer.type});
       }
     }
     std::ranges::reverse(all);
@@ -120,8 +121,8 @@ class Merger {
   void merge_settings(Pointer& pointer, const Layers& all) {
     const Declaration& nearest = *all.front().declared;
     std::optional<bool> readonly;
-    for (auto layer = all.rbegin(); layer != all.rend(); ++layer) {
-      const Declaration& declared = *layer->declared;
+    for (const Layer& layer : std::views::reverse(all)) {
+      const Declaration& declared = *layer.declared;
       if (declared.plurality != Plurality::unstated) pointer.plurality = declared.plurality;
       if (declared.presence != Presence::unstated && !pointer.required) {
         pointer.presence = declared.presence;
@@ -134,7 +135,7 @@ class Merger {
       if (declared.default_value) pointer.default_value = declared.default_value;
       pointer.splat = declared.splat.value_or(pointer.splat);
       pointer.on_target_delete = declared.on_target_delete.value_or(pointer.on_target_delete);
-      add_rules(pointer.rules, declared, layer->type != &owner_, lineage_);
+      add_rules(pointer.rules, declared, layer.type != &owner_, lineage_);
     }
     pointer.multi = pointer.plurality == Plurality::multi;
     pointer.readonly = readonly.value_or(false);

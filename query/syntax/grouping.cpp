@@ -91,7 +91,7 @@ class Keys {
     std::set<std::string_view> seen;
     for (const Names* side : {&left, &right}) {
       for (const std::string& name : *side) {
-        in_.spend(1 + name.size() / sizeof(Expr));
+        in_.spend_bytes(name.size());
         if (seen.insert(name).second) all.push_back(name);
       }
     }

@@ -1,5 +1,6 @@
 #include "query/syntax/modules.hpp"
 
+#include <ranges>
 #include <set>
 #include <string_view>
 
@@ -7,8 +8,8 @@ namespace kith::query::syntax {
 namespace {
 
 const std::string* module_of(const Modules& modules, std::string_view alias) {
-  for (auto one = modules.declared.rbegin(); one != modules.declared.rend(); ++one) {
-    if (one->first == alias) return &one->second;
+  for (const auto& [name, module] : std::views::reverse(modules.declared)) {
+    if (name == alias) return &module;
   }
   return nullptr;
 }

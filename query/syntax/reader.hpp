@@ -62,6 +62,8 @@ class Reader {
   static void check_depth(const TypeExpr& type);
   /// Counts towards `limits::query_parts`.
   void spend(std::size_t parts);
+  /// The same for what is not a node, by its size.
+  void spend_bytes(std::size_t bytes) { spend(1 + bytes / sizeof(Expr)); }
 
  private:
   [[noreturn]] void expected_name();

@@ -76,8 +76,7 @@ std::vector<Element> shape(Reader& in) {
   in.expect("{");
   std::vector<Element> elements;
   while (in.next_item("}", elements.empty())) {
-    // An element is several times the size of an expression.
-    in.spend(sizeof(Element) / sizeof(Expr));
+    in.spend_bytes(sizeof(Element));
     const std::uint32_t begin = in.here();
     Element& element = elements.emplace_back();
     if (at_assignment(in, 0)) {
