@@ -168,14 +168,19 @@ struct Group {
   std::vector<std::vector<std::size_t>> sets;
 };
 
+struct LinkValue {
+  std::string name;
+  ExprPtr value;
+  /// It is only for the targets that have this shape; null for a default.
+  const Shape* shape = nullptr;
+};
+
 struct Change {
   std::string pointer;
   Assignment assignment{};
-  /// For a link: the link properties that its value gives, and the defaults of the others. They see
-  /// each `target`, and are named without `@`.
+  /// For a link: its properties, which see each `target`. Of one name, the first that applies counts.
   Variable target{};
-  std::vector<Element> properties{};
-  std::vector<Element> defaults{};
+  std::vector<LinkValue> properties{};
 };
 
 /// The value of each change. Defaults come last, and see the object so far as `self`.
@@ -216,6 +221,9 @@ struct Expr {
 
 /// Its operands, and then the elements of its shape or the link properties of its changes.
 [[nodiscard]] std::vector<const Expr*> parts_of(const Expr& expr);
+
+/// Whether that is true of it, or of anything within it.
+[[nodiscard]] bool contains(const Expr& expr, const std::function<bool(const Expr&)>& wanted);
 
 struct DeclaredParameter {
   std::string name;
