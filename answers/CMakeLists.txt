@@ -10,6 +10,10 @@ target_sources(kith_answers PRIVATE
 target_link_libraries(kith_answers PRIVATE kith_workspace PkgConfig::xxhash)
 
 # Evaluation.
+target_sources(kith_answers PRIVATE
+  evaluate.cpp evaluator/admissions.cpp evaluator/calls.cpp evaluator/evaluator.cpp
+  evaluator/groups.cpp evaluator/output.cpp evaluator/reads.cpp evaluator/selection.cpp
+  evaluator/steps.cpp evaluator/writes.cpp)
 
 # Requests.
 target_sources(kith_answers PRIVATE queries.cpp threads.cpp)

@@ -24,3 +24,7 @@ find_package(Boost 1.74 REQUIRED)
 target_link_libraries(kith_query PRIVATE absl::strings Boost::headers)
 
 # From names to plans.
+target_sources(kith_query PRIVATE
+  check/checker.cpp check/conditions.cpp check/paths.cpp check/shapes.cpp check/statements.cpp
+  check/typed.cpp check/values.cpp check/writes.cpp compile.cpp plan/constants.cpp plan/fetches.cpp
+  plan/plan.cpp scope/factor.cpp scope/path.cpp scope/references.cpp scope/resolve.cpp)

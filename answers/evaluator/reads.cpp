@@ -23,13 +23,6 @@ Records far_ends(std::span<Record* const> records, std::string_view link, bool b
   return ends;
 }
 
-std::vector<Record*> pointers_to(const Records& records) {
-  std::vector<Record*> pointers;
-  pointers.reserve(records.size());
-  for (const RecordPtr& record : records) pointers.push_back(record.get());
-  return pointers;
-}
-
 /// The scan under a select's subject, and whether a select on the way has an index to use.
 std::pair<const typed::Scan*, bool> scan_under(const typed::Expr& subject,
                                                const query::plan::Plan& plan) {
@@ -111,7 +104,7 @@ bool Evaluator::stream_subject(const Expr& select, const Scope& scope, const Sou
                                Sink sink) {
   const Expr& subject = *select.operands[std::get<typed::Select>(select.node).subject_at()];
   const auto ways = plan_.accesses.find(&select);
-  if (ways == plan_.accesses.end() || source != nullptr)
+  if (ways == plan_.accesses.end() || source != nullptr || restricted_ != nullptr)
     return stream_from(subject, scope, source, sink);
   const auto stream_with = [&](const Source& own) { return stream_from(subject, scope, &own, sink); };
 

@@ -170,9 +170,7 @@ void Evaluator::apply(const typed::Distinct& /*node*/, const Input& in, Set& out
 
 void Evaluator::apply(const typed::Lookup& node, const Input& in, Set& out) {
   const Records records = world_.objects.by_id(node.types, in.elements);
-  std::vector<Record*> unnamed;
-  for (const RecordPtr& record : records) unnamed.push_back(record.get());
-  world_.objects.name(unnamed);
+  world_.objects.name(pointers_to(records));
   std::map<std::string_view, RecordPtr> by_id;
   for (const RecordPtr& record : records) by_id.emplace(record->id, record);
   for (const Datum& id : in.elements) {
