@@ -16,4 +16,6 @@ target_sources(kith_answers PRIVATE
   evaluator/steps.cpp evaluator/writes.cpp)
 
 # Requests.
-target_sources(kith_answers PRIVATE queries.cpp threads.cpp)
+target_sources(kith_answers PRIVATE model_permissions.cpp queries.cpp request.cpp run.cpp
+                                    threads.cpp)
+target_link_libraries(kith_answers PUBLIC kith_pipeline kith_project)

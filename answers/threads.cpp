@@ -49,6 +49,7 @@ void Threads::start_thread() {
 }
 
 void Threads::serve() {
+  pthread_setname_np(pthread_self(), "query");
   std::unique_lock lock(mutex_);
   while (true) {
     ++idle_;

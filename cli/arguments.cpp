@@ -366,6 +366,8 @@ class Grammar {
                                 "kith view get author a1", view_get_);
     add_argument(get, "VIEW", view_get_.view, "The view's name");
     add_argument(get, "ID", view_get_.id, "The document's id");
+    get.add_option("--type", view_get_.type, "The subtype, if an alias view has the id twice")
+        ->type_name("TYPE");
     get.add_option("--namespace", view_get_.name_space, "The document's namespace")
         ->type_name("NAME");
     CLI::App& status = add_command(view, "status", "Show how far behind views and their sinks are",

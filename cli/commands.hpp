@@ -123,6 +123,8 @@ struct ViewGet {
   std::string view;
   std::string id;
   std::string name_space{};
+  /// Of the root of an alias view.
+  std::string type{};
 };
 
 struct ViewStatus {

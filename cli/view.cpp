@@ -102,6 +102,8 @@ Result<> execute(const ViewGet& command, const ClientOptions& options, Console& 
   std::string target = store.path(
       fmt::format("/views/{}/{}", percent_encode(command.view), percent_encode(command.id)));
   if (!command.name_space.empty()) target += "?namespace=" + percent_encode(command.name_space);
+  if (!command.type.empty())
+    target += (command.name_space.empty() ? "?type=" : "&type=") + percent_encode(command.type);
   KITH_ASSIGN(const Answer answer, api.call("GET", target, {}, headers));
   console.print_json((options.json ? to_json(answer.body) : to_indented_json(answer.body)) + '\n');
   return {};

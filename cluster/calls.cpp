@@ -30,7 +30,9 @@ Task<Result<functions::Called>> Calls::call(const functions::Call& call,
     }
     if (reply->refusal && reply->refusal->kind == ErrorKind::conflict) continue;
     if (reply->refusal) co_return Failure(*reply->refusal);
-    KITH_CO_TRY(co_await replica.applied().reach(reply->called.revision, stop));
+    if (!co_await replica.applied().reach(reply->called.revision, stop))
+      co_return fail(ErrorKind::unavailable,
+                     "the call is done, but this node does not show it yet");
     co_return std::move(reply->called);
   }
 }

@@ -50,11 +50,11 @@ Result<std::unique_ptr<Member>> Member::prepare(const ClusterSettings& settings,
 }
 
 Result<> Member::start(graph::Replica& replica, actors::Runtime& write_runtime,
-                       actors::Runtime& runtime, script::Pool& scripts, functions::Caller& caller,
+                       actors::Runtime& runtime, views::Engines engines, functions::Caller& caller,
                        const Hooks& hooks) {
   replica_ = &replica;
   runtime_ = &runtime;
-  scripts_ = &scripts;
+  engines_.emplace(engines);
   hooks_ = hooks;
   holdings_.emplace(replica, write_runtime, joined_, held_);
   exports_.emplace(*holdings_);
@@ -182,7 +182,7 @@ Task<std::string> Member::serve(std::string bytes) {
   if (const auto* derive = std::get_if<DeriveRequest>(&*request)) {
     if (const Result<> current = fresh(); !current)
       co_return encode_reply<std::string>(Failure(current.error()));
-    const auto derivation = co_await help(*derive, *replica_, *scripts_, stop);
+    const auto derivation = co_await help(*derive, *replica_, *engines_, stop);
     co_return encode_reply(derivation);
   }
   if (const auto* read = std::get_if<ReadRequest>(&*request)) {

@@ -38,7 +38,7 @@ class Member final : public Membership {
 
   /// Returns once the replica has applied what the log holds.
   Result<> start(graph::Replica& replica, actors::Runtime& write_runtime, actors::Runtime& runtime,
-                 script::Pool& scripts, functions::Caller& caller, const Hooks& hooks);
+                 views::Engines engines, functions::Caller& caller, const Hooks& hooks);
   [[nodiscard]] graph::Committer& committer() { return *leadership_; }
   /// Lets `on_workers` be called from now on.
   void share_work();
@@ -88,7 +88,7 @@ class Member final : public Membership {
 
   graph::Replica* replica_ = nullptr;
   actors::Runtime* runtime_ = nullptr;
-  script::Pool* scripts_ = nullptr;
+  std::optional<views::Engines> engines_;
   /// Counts the tasks that answer peers.
   std::shared_ptr<void> answering_;
   std::future<void> answered_;

@@ -72,7 +72,8 @@ struct Node::Parts {
         workers(runtime, settings.pipeline),
         models(settings.memory_bytes / 32, settings.max_condition_cost),
         lister(workers, settings.memory_bytes / 64),
-        queries({settings.query_time, settings.query_memory_bytes}, 4 * cores()),
+        queries({models, lister}, {settings.query_time, settings.query_memory_bytes}, 4 * cores(),
+                settings.memory_bytes / 32),
         functions(scripts, queries) {}
 
   ~Parts() {
@@ -123,13 +124,10 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
                                        std::move(replica));
   Parts& parts = *owner;
   const auto supervise = [&parts, settings](Share share, std::vector<views::Helper> helpers) {
-    const views::Workshop workshop{parts.services->backend,
-                                   parts.scripts,
-                                   parts.runtime,
-                                   settings.scripts.processes,
-                                   settings.walk_task_roots,
-                                   std::move(helpers),
-                                   settings.view_patience};
+    const views::Workshop workshop{
+        parts.services->backend,    {parts.scripts, parts.queries}, parts.runtime,
+        settings.scripts.processes, settings.walk_task_roots,       std::move(helpers),
+        settings.view_patience};
     parts.supervisor.emplace(workshop, *parts.ingester, settings.kafka, settings.keyring, share,
                              parts.member.get());
   };
@@ -145,8 +143,9 @@ Result<std::unique_ptr<Node>> Node::open(const NodeSettings& settings) {
       }
       supervise({index, names.size()}, std::move(helpers));
     };
-    KITH_TRY(member->start(*parts.replica, parts.write_runtime, parts.runtime, parts.scripts,
-                           parts.functions, {settings.on_failure, on_workers}));
+    KITH_TRY(member->start(*parts.replica, parts.write_runtime, parts.runtime,
+                           {parts.scripts, parts.queries}, parts.functions,
+                           {settings.on_failure, on_workers}));
   } else {
     KITH_ASSIGN(parts.write_path,
                 actors::WritePath::open(std::move(opened.log), *parts.replica, parts.write_runtime,

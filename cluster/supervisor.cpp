@@ -74,7 +74,7 @@ Result<std::vector<std::jthread>> Supervisor::start_jobs(const graph::Store& sto
   };
 
   add_if_owned("extraction", [this](const auto& from, const std::stop_token& stop) {
-    return block_on(ingest::reextract(*from, workshop_.backend, workshop_.scripts, stop));
+    return block_on(ingest::reextract(*from, workshop_.backend, workshop_.engines.scripts, stop));
   });
   for (const project::View& view : project.views()) {
     add_if_owned("view " + quote(view.name()),

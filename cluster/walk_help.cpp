@@ -22,7 +22,7 @@ views::Helper helper_at(Peers& peers, std::string node) {
 }
 
 Task<Result<views::Derivation>> help(const DeriveRequest& request, graph::Replica& replica,
-                                     script::Pool& scripts, const std::stop_token& stop) {
+                                     views::Engines engines, const std::stop_token& stop) {
   KITH_CO_TRY(co_await replica.applied().reach(request.at, stop));
   const graph::Head head = replica.head();
   const auto store = head.stores->find(request.store_id);
@@ -33,7 +33,7 @@ Task<Result<views::Derivation>> help(const DeriveRequest& request, graph::Replic
     co_return fail(ErrorKind::conflict, "the project has changed");
   }
   const graph::Snapshot snapshot(replica, store->second, request.at);
-  co_return co_await views::derive(snapshot, *view, request.roots, scripts, stop);
+  co_return co_await views::derive(snapshot, *view, request.roots, engines, stop);
 }
 
 }  // namespace kith::cluster

@@ -10,6 +10,6 @@ namespace kith::cluster {
 
 /// A `conflict` if the store's project has changed since the request's revision.
 Task<Result<views::Derivation>> help(const DeriveRequest& request, graph::Replica& replica,
-                                     script::Pool& scripts, const std::stop_token& stop);
+                                     views::Engines engines, const std::stop_token& stop);
 
 }  // namespace kith::cluster

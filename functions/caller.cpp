@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "answers/conformity.hpp"
+#include "answers/queries.hpp"
 #include "base/json.hpp"
 #include "base/msgpack.hpp"
 #include "base/text.hpp"
@@ -17,7 +19,7 @@ Failure failed(Error error) {
   return Failure(std::move(error));
 }
 
-/// Gives the documents that a function wrote the edges and points that an event's would have.
+/// Gives the documents that a call wrote the edges and points that an event's would have.
 Task<Result<>> extract_written(graph::Transaction& transaction, const std::set<Address>& written,
                                const project::Project& project, script::Pool& scripts,
                                const std::stop_token& stop) {
@@ -56,7 +58,7 @@ Task<Result<>> extract_written(graph::Transaction& transaction, const std::set<A
       }
       bytes += ingest::size_bytes(each);
       if (bytes > limits::write_bytes) {
-        co_return invalid("more than {} bytes are extracted from what the function wrote",
+        co_return invalid("more than {} bytes are extracted from what was written",
                           limits::write_bytes);
       }
       replacements.emplace_back(waiting[done++]).by = &each;
@@ -69,8 +71,17 @@ Task<Result<>> extract_written(graph::Transaction& transaction, const std::set<A
   co_return {};
 }
 
-Task<Result<Called>> attempt(const graph::Backend& backend, script::Pool& scripts, const Call& call,
-                             const std::stop_token& stop) {
+Task<Result<Called>> commit(const graph::Backend& backend, graph::Transaction& transaction,
+                            std::string result) {
+  graph::Write write = std::move(transaction).finish();
+  Called called{std::move(result), write.read_at};
+  if (!write.changes.changes_graph()) co_return called;
+  KITH_CO_ASSIGN(called.revision, co_await backend.commit(write));
+  co_return called;
+}
+
+Task<Result<Called>> try_function(const graph::Backend& backend, script::Pool& scripts,
+                                  const Call& call, const std::stop_token& stop) {
   KITH_CO_ASSIGN(const graph::Snapshot snapshot, backend.replica.snapshot(call.store_id));
   KITH_CO_ASSIGN(const project::Deployment deployment, project::Deployment::of(snapshot.store()));
   const project::Project& project = deployment.project();
@@ -92,12 +103,29 @@ Task<Result<Called>> attempt(const graph::Backend& backend, script::Pool& script
   const Result<> extracted = co_await extract_written(
       state.transaction(), questions.nodes_written(), project, scripts, stop);
   if (!extracted) co_return failed(extracted.error());
+  const Result<> admitted = co_await answers::admit_documents(state.transaction(), *project.schema);
+  if (!admitted) co_return failed(admitted.error());
+  co_return co_await commit(backend, state.transaction(), to_json(*result));
+}
 
-  graph::Write write = std::move(state.transaction()).finish();
-  Called called{to_json(*result), write.read_at};
-  if (!write.changes.changes_graph()) co_return called;
-  KITH_CO_ASSIGN(called.revision, co_await backend.commit(write));
-  co_return called;
+Task<Result<Called>> try_query(const graph::Backend& backend, script::Pool& scripts,
+                               answers::Queries& queries, const Call& call,
+                               const std::stop_token& stop) {
+  KITH_CO_ASSIGN(const auto request, parse_json(call.input).and_then(answers::Request::of));
+  KITH_CO_ASSIGN(const graph::Snapshot snapshot, backend.replica.snapshot(call.store_id));
+  KITH_CO_ASSIGN(const project::Deployment deployment, project::Deployment::of(snapshot.store()));
+  const project::Project& project = deployment.project();
+  KITH_CO_ASSIGN(graph::Transaction begun, deployment.begin(backend.replica));
+  answers::Writing writing{std::move(begun)};
+  KITH_CO_ASSIGN(auto answer, co_await queries.write(writing, project.schema, request, stop));
+  if (!answer.refused) {
+    const Result<> extracted =
+        co_await extract_written(writing.transaction, writing.written, project, scripts, stop);
+    if (extracted) co_return co_await commit(backend, writing.transaction, std::move(answer.json));
+    if (extracted.error().kind != ErrorKind::invalid) co_return Failure(extracted.error());
+    answer = answers::Answer::of({query::Fault::value, {}, extracted.error().message}, "");
+  }
+  co_return Called{std::move(answer.json), writing.transaction.view().revision(), true};
 }
 
 }  // namespace
@@ -117,7 +145,9 @@ Task<Result<Called>> Caller::call(const graph::Backend& backend, const Call& cal
     KITH_CO_TRY(still_wanted(stop));
     if (Time::clock::now() > last_start)
       co_return fail(ErrorKind::conflict, "its turn came too late");
-    Result<Called> called = co_await attempt(backend, scripts_, call, stop);
+    auto attempt = call.name.empty() ? try_query(backend, scripts_, queries_, call, stop)
+                                     : try_function(backend, scripts_, call, stop);
+    Result<Called> called = co_await attempt;
     if (called || called.error().kind != ErrorKind::conflict || ++conflicts >= most_conflicts)
       co_return called;
   }

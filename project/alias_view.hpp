@@ -16,6 +16,7 @@ struct AliasView {
   script::ViewShape shape{};
   /// Equal for two schemas only if the documents are the same under both.
   std::string meaning{};
+  const query::Schema* schema = nullptr;
   query::Statement statement{};
   /// Where the statement takes its roots from.
   const query::typed::Expr* scan = nullptr;

@@ -1,5 +1,7 @@
 #include "project/deployment.hpp"
 
+#include "project/schema.hpp"
+
 namespace kith::project {
 
 Result<Deployment> Deployment::of(const graph::Store& store) {
@@ -7,7 +9,9 @@ Result<Deployment> Deployment::of(const graph::Store& store) {
   deployment.store_id_ = store.record.id;
   deployment.store_name_ = store.record.name;
   deployment.stored_ = store.project;
-  if (!store.project.empty()) {
+  if (store.project.empty()) {
+    KITH_TRY(attach_schema(deployment.project_));
+  } else {
     KITH_ASSIGN(deployment.project_, decode(store.project));
   }
   for (Conf& conf : deployment.project_.confs) conf.script.owner = store.record.id;

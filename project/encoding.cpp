@@ -1,5 +1,5 @@
 #include "base/wire.hpp"
-#include "project/project.hpp"
+#include "project/schema.hpp"
 
 namespace kith::project {
 namespace {
@@ -32,6 +32,8 @@ Result<Project> decode(std::string_view bytes) {
                      wire::take(in, project.sinks) && wire::take(in, project.functions) &&
                      (format == plain_format || wire::take(in, project.schema_text)) && in.done();
   if (!whole) return fail(ErrorKind::internal, "the stored project is damaged");
+  if (const Result<> attached = attach_schema(project); !attached)
+    return fail(ErrorKind::internal, "the stored project: {}", attached.error().message);
   return project;
 }
 

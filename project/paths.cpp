@@ -57,6 +57,7 @@ std::string_view intended_path(std::string_view folder, std::string_view name) {
   // Some editors add this unasked.
   if (name.ends_with(".txt")) name.remove_suffix(4);
   if (name.ends_with(".fga")) return "model.fga";
+  if (ends_with_any(name, {".gel", ".esdl"})) return "schema.gel";
   if (name == "fga.mod") return "fga.mod";
   if (name == "streams.toml" || name == "stream.toml") return "streams.toml";
   if (folder.empty() && (name == "streams.yaml" || name == "streams.yml")) return "streams.toml";
@@ -82,6 +83,7 @@ Place place_of(std::string_view given) {
   if (path == "model.fga") return {Role::model, path};
   if (path == "fga.mod") return {Role::module_list, path};
   if (path.ends_with(".fga")) return {Role::module, path};
+  if (path == "schema.gel") return {Role::schema, path};
   if (path == "streams.toml") return {Role::streams, path};
   if (segments.size() == 2 && segments[0] == "conf" && path.ends_with(conf_suffix)) {
     const std::string type(segments[1].substr(0, name.size() - conf_suffix.size()));
@@ -95,9 +97,6 @@ Place place_of(std::string_view given) {
     const Result<> checked = check_name("the function's name", called);
     if (!checked) return {Role::misnamed, path, checked.error().message};
     return {Role::function, path, called};
-  }
-  if (name.ends_with(".gel")) {
-    return {Role::unsupported, path, "schemas for path queries are not supported in this version"};
   }
   if (const std::string_view intended = intended_path(folder, name); !intended.empty()) {
     return {Role::misnamed, path,

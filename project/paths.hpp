@@ -8,14 +8,14 @@ namespace kith::project {
 
 /// In the order in which a project's files are checked.
 enum class Role : std::uint8_t {
-  ignored,      ///< No part of a project.
-  unsupported,  ///< Of a feature that this version lacks.
-  misnamed,     ///< Meant for Kith, by its looks, but not a path that Kith reads.
+  ignored,   ///< No part of a project.
+  misnamed,  ///< Meant for Kith, by its looks, but not a path that Kith reads.
   module_list,
   module,  ///< Any `.fga` file but `model.fga`. It counts only if `fga.mod` lists it.
   model,
   conf,
   function,
+  schema,
   streams,
 };
 
@@ -24,7 +24,7 @@ struct Place {
   Role role = Role::ignored;
   /// With forward slashes and without `./`.
   std::string path;
-  /// The type of a conf, the name of a function, or why the path is unsupported or misnamed.
+  /// The type of a conf, the name of a function, or why the path is misnamed.
   std::string detail{};
 };
 

@@ -7,6 +7,7 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "project/paths.hpp"
+#include "project/schema.hpp"
 #include "project/streams.hpp"
 #include "script/pool.hpp"
 
@@ -36,7 +37,7 @@ Result<std::string> decode_file(const Place& place, std::string_view bytes) {
 }
 
 /// The files that are read, as UTF-8. Their order does not depend on how their paths were spelt,
-/// and `streams.toml` comes after the confs that it names.
+/// and `streams.toml` comes after the confs and the schema whose views it names.
 Result<std::vector<File>> select_files(const Files& given) {
   std::vector<std::pair<Place, std::string_view>> placed;
   for (const auto& [path, bytes] : given) placed.emplace_back(place_of(path), bytes);
@@ -45,9 +46,7 @@ Result<std::vector<File>> select_files(const Files& given) {
   std::vector<File> files;
   for (auto& [place, bytes] : placed) {
     if (place.role == Role::ignored) continue;
-    if (place.role == Role::unsupported || place.role == Role::misnamed) {
-      return refuse_file(place, place.detail);
-    }
+    if (place.role == Role::misnamed) return refuse_file(place, place.detail);
     if (!files.empty() && files.back().place.path == place.path) {
       return refuse_file(place, "the file is given twice, under two spellings of its path");
     }
@@ -158,11 +157,17 @@ Task<Result<Compiled>> compile(const Files& files, script::Pool& scripts) {
       Function function{file.place.detail, {file.place.path, std::move(file.text), "", true}};
       KITH_CO_TRY(co_await scripts.describe(function.script));
       compiled.project.functions.push_back(std::move(function));
+    } else if (file.place.role == Role::schema) {
+      compiled.project.schema_text = std::move(file.text);
+      KITH_CO_TRY(attach_schema(compiled.project));
     } else if (file.place.role == Role::streams) {
       KITH_CO_TRY(read_streams(file.text, compiled.project));
     }
   }
   KITH_CO_TRY(check_view_names(compiled.project));
+  // A sink can have made an alias a view.
+  KITH_CO_TRY(attach_schema(compiled.project));
+  compiled.warnings = schema_warnings(compiled.project);
   co_return compiled;
 }
 

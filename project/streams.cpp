@@ -9,6 +9,7 @@
 #include "base/limits.hpp"
 #include "base/names.hpp"
 #include "base/text.hpp"
+#include "project/schema.hpp"
 #include "project/topics.hpp"
 #include "web/client.hpp"
 
@@ -252,11 +253,11 @@ Result<> add_sink(const toml::table& entry, Project& project) {
   KITH_ASSIGN(sink.view, read_string(entry, "view"));
   KITH_TRY(read_target(entry, project, sink));
   KITH_ASSIGN(sink.name_space, read_namespace(entry));
-  if (!project.find_view(sink.view)) {
-    return refuse_at(
-        place_of_key(entry, "view"),
-        fmt::format("there is no view {}: the project has no {}, and no conf has it in `views`",
-                    quote(sink.view), quote("conf/" + sink.view + ".conf.js")));
+  if (!project.find_view(sink.view) && !has_alias(project, sink.view)) {
+    return refuse_at(place_of_key(entry, "view"),
+                     fmt::format("there is no view {}: the project has no {}, no conf has it in "
+                                 "`views`, and schema.gel has no such alias",
+                                 quote(sink.view), quote("conf/" + sink.view + ".conf.js")));
   }
   if (std::ranges::count(project.sinks, sink.name(), &Sink::name) > 0) {
     return refuse_at(entry.source(),

@@ -9,7 +9,7 @@ kith_library(server
           http/network_thread.cpp http/socket.cpp http/url.cpp http/wire.cpp
           routes/bulk_routes.cpp routes/cluster_routes.cpp routes/function_routes.cpp
           routes/document_routes.cpp routes/ingest_routes.cpp routes/list_routes.cpp
-          routes/model_routes.cpp routes/question_routes.cpp routes/read_routes.cpp
+          routes/model_routes.cpp routes/query_routes.cpp routes/question_routes.cpp routes/read_routes.cpp
           routes/store_routes.cpp routes/view_routes.cpp routes/write_routes.cpp
   PUBLIC kith_cluster
   PRIVATE absl::strings absl::time Boost::headers PkgConfig::xxhash ZLIB::ZLIB)

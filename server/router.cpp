@@ -37,6 +37,7 @@ constexpr std::array table{
     Route{"POST", {"stores", "*", "check"}, routes::check, Form::check},
     Route{"POST", {"stores", "*", "list-objects"}, routes::list_objects, Form::list_objects},
     Route{"POST", {"stores", "*", "write"}, routes::write, Form::write},
+    Route{"POST", {"stores", "*", "edgeql"}, routes::run_query},
     Route{"POST", {"stores", "*", "batch-check"}, routes::batch_check, Form::batch_check},
     Route{"POST", {"stores", "*", "list-users"}, routes::list_users, Form::list_users},
     Route{"POST",

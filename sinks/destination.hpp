@@ -25,6 +25,8 @@ struct Item {
   std::optional<std::string> json{};
   /// For a stray, which is in the destination and not in the view: its version there.
   std::optional<Revision> stray_version{};
+  /// Set if it is not the type of its view, but extends that.
+  std::string subtype{};
 };
 
 struct Verdict {

@@ -94,7 +94,9 @@ Result<> Reader::name(const graph::Snapshot& snapshot, std::span<Item> items) co
   for (const Item& item : items) queries.push_back({item.node});
   KITH_ASSIGN(auto ids, block_on(snapshot.read(queries)));
   for (std::size_t i = 0; i < items.size(); ++i) {
-    items[i].key = key_of(snapshot.symbols().text(type_of(items[i].node)), ids[i]);
+    const std::string_view type = snapshot.symbols().text(type_of(items[i].node));
+    items[i].key = key_of(type, ids[i]);
+    if (view_.alias != nullptr && type != view_.type()) items[i].subtype = type;
     items[i].id = std::move(ids[i]);
   }
   return {};

@@ -27,6 +27,7 @@ class Webhook final : public HttpDestination {
       body += R"(,"namespace":)";
       append_json_string(
           body, item.name_space.empty() ? std::string_view(default_namespace) : item.name_space);
+      if (!item.subtype.empty()) append_json_string(body += R"(,"type":)", item.subtype);
       body += R"(,"document":)";
       body += item.json ? std::string_view(*item.json) : "null";
       body += &item == &items.back() ? "}" : "},";

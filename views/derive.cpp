@@ -6,6 +6,7 @@
 #include "base/limits.hpp"
 #include "base/msgpack.hpp"
 #include "graph/ref_set.hpp"
+#include "views/alias_documents.hpp"
 #include "views/field_path.hpp"
 #include "views/readers.hpp"
 #include "views/walk.hpp"
@@ -192,18 +193,30 @@ class Group {
   std::vector<script::ReduceInput> inputs_;
 };
 
+/// What is `invalid` is the failure of a lone root. Several are to be tried again in parts.
+Result<Results> after_failure(const Error& error, std::size_t roots) {
+  if (error.kind != ErrorKind::invalid) return Failure(error);
+  if (roots > 1) return Results();
+  Results failed(1);
+  failed.derived[0].failure = error.message;
+  return failed;
+}
+
 /// Empty if the roots are too much together.
 Task<Result<Results>> derive_together(const graph::Snapshot& snapshot, const project::View& view,
-                                      std::span<const NodeRef> roots, script::Pool& scripts,
+                                      std::span<const NodeRef> roots, Engines engines,
                                       const std::stop_token& stop) {
+  if (view.alias != nullptr) {
+    auto derived = co_await alias_documents(snapshot, *view.alias, roots, engines.queries, stop);
+    if (!derived) co_return after_failure(derived.error(), roots.size());
+    Results results(roots.size());
+    results.derived = *std::move(derived);
+    co_return results;
+  }
   Group group(snapshot, view, roots, stop);
   const Result<> gathered = co_await group.gather();
-  if (gathered) co_return co_await group.reduce(scripts, stop);
-  if (gathered.error().kind != ErrorKind::invalid) co_return Failure(gathered.error());
-  if (roots.size() > 1) co_return Results();
-  Results failed(1);
-  failed.derived[0].failure = gathered.error().message;
-  co_return failed;
+  if (!gathered) co_return after_failure(gathered.error(), roots.size());
+  co_return co_await group.reduce(engines.scripts, stop);
 }
 
 /// Adds to `derivation` what differs from the stored results. Returns for how many of the first
@@ -231,7 +244,7 @@ Task<Result<std::size_t>> keep_changed(const graph::Snapshot& snapshot, Symbol v
 }  // namespace
 
 Task<Result<Derivation>> derive(const graph::Snapshot& snapshot, const project::View& view,
-                                std::span<const NodeRef> roots, script::Pool& scripts,
+                                std::span<const NodeRef> roots, Engines engines,
                                 const std::stop_token& stop) {
   const Symbol symbol = snapshot.symbols().find(view.symbol());
   const Readers readers(snapshot, view);
@@ -240,7 +253,7 @@ Task<Result<Derivation>> derive(const graph::Snapshot& snapshot, const project::
   for (std::size_t bytes = 0;
        !roots.empty() && bytes < shared_bytes && derivation.reads.size() < shared_nodes;) {
     const auto part = roots.first(std::min(together, roots.size()));
-    KITH_CO_ASSIGN(Results results, co_await derive_together(snapshot, view, part, scripts, stop));
+    KITH_CO_ASSIGN(Results results, co_await derive_together(snapshot, view, part, engines, stop));
     if (results.derived.empty()) {
       together = std::max<std::size_t>(part.size() / 4, 1);
       continue;

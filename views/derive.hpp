@@ -8,7 +8,17 @@
 #include "project/project.hpp"
 #include "script/pool.hpp"
 
+namespace kith::answers {
+class Queries;
+}
+
 namespace kith::views {
+
+/// What makes documents: for confs, and for aliases.
+struct Engines {
+  script::Pool& scripts;
+  answers::Queries& queries;
+};
 
 struct Derivation {
   /// Only the derived documents that differ from those stored.
@@ -22,9 +32,10 @@ struct Derivation {
 };
 
 /// A walk task: walks from each root, reduces, and compares with what is stored. It deals with at
-/// least one root. A walk that is too large or a `reduce` that fails is that document's failure.
+/// least one root. A walk that is too large or a `reduce` or an alias that fails is that document's
+/// failure.
 Task<Result<Derivation>> derive(const graph::Snapshot& snapshot, const project::View& view,
-                                std::span<const NodeRef> roots, script::Pool& scripts,
+                                std::span<const NodeRef> roots, Engines engines,
                                 const std::stop_token& stop);
 
 }  // namespace kith::views

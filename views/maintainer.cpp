@@ -155,7 +155,7 @@ class Maintainer {
       Result<Derivation> helped = co_await workshop_.helpers[node - 1](now, view_.name(), roots);
       if (helped) co_return helped;
     }
-    co_return co_await derive(now, view_, roots, workshop_.scripts, stop_);
+    co_return co_await derive(now, view_, roots, workshop_.engines, stop_);
   }
 
   /// Leaves in `roots_` those that the tasks did not get to.

@@ -13,7 +13,7 @@ using Helper = std::function<Task<Result<Derivation>>(
 
 struct Workshop {
   graph::Backend backend;
-  script::Pool& scripts;
+  Engines engines;
   /// Runs the walk tasks.
   Spawner& spawner;
   /// The walk tasks of one view that run at once on each node, and the roots of each.

@@ -2,6 +2,8 @@
 
 #include "base/text.hpp"
 #include "base/wire.hpp"
+#include "project/deployment.hpp"
+#include "project/schema.hpp"
 
 namespace kith::views {
 
@@ -15,6 +17,13 @@ Result<ViewState> view_state(const graph::Snapshot& snapshot, const std::string&
   if (view.find('\0') == std::string::npos) {
     KITH_ASSIGN(const auto bytes, snapshot.catalog(ViewState::key(view)));
     if (bytes) return ViewState::decode(*bytes);
+  }
+  KITH_ASSIGN(const project::Deployment deployment, project::Deployment::of(snapshot.store()));
+  if (project::has_alias(deployment.project(), view)) {
+    return not_found("view_not_found",
+                     "the alias {} is no view; give it `annotation kith::view := 'true'` in "
+                     "schema.gel, or a sink in streams.toml",
+                     quote(view));
   }
   return not_found("view_not_found",
                    "the store {} has no view {}; each conf/TYPE.conf.js makes one",

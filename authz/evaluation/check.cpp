@@ -98,6 +98,16 @@ class Search {
     return objects;
   }
 
+  [[nodiscard]] std::vector<NodeRef> visited() const {
+    std::vector<NodeRef> objects;
+    for (const auto& [node, object] : std::span(goals_).first(expanded_)) {
+      if (node != no_node) objects.push_back(object);
+    }
+    std::ranges::sort(objects);
+    objects.erase(std::unique(objects.begin(), objects.end()), objects.end());
+    return objects;
+  }
+
  private:
   Goal goal_for(Index node, NodeRef object) {
     const auto [entry, added] =
@@ -173,7 +183,8 @@ class Search {
 }  // namespace
 
 Task<Result<std::vector<NodeRef>>> check(const Question& question, std::span<const NodeRef> objects,
-                                         const std::stop_token& stop) {
+                                         const std::stop_token& stop,
+                                         std::vector<NodeRef>* visited) {
   Search search(question, objects);
   const auto condition_of = [&](std::size_t query) { return search.condition_of(query); };
   for (std::size_t reads = 0; !search.decided();) {
@@ -198,6 +209,7 @@ Task<Result<std::vector<NodeRef>>> check(const Question& question, std::span<con
     }
   }
   if (const Doubt* doubt = search.felt_doubt()) KITH_CO_TRY(co_await report(question, *doubt));
+  if (visited != nullptr) *visited = search.visited();
   co_return search.granted();
 }
 

@@ -13,7 +13,9 @@ namespace kith::authz {
 /// The answer is the well-founded one: a loop in the data proves nothing, and a loop through
 /// `but not` denies. It reads level by level, in batches, visits each relation of each object
 /// once, and stops as soon as the answer is certain. guards.hpp says when a condition fails it.
+/// `visited` gets each node whose outgoing edges the answer can depend on.
 Task<Result<std::vector<NodeRef>>> check(const Question& question, std::span<const NodeRef> objects,
-                                         const std::stop_token& stop);
+                                         const std::stop_token& stop,
+                                         std::vector<NodeRef>* visited = nullptr);
 
 }  // namespace kith::authz

@@ -4,6 +4,7 @@
 #include "base/msgpack.hpp"
 #include "base/names.hpp"
 #include "base/text.hpp"
+#include "project/alias_view.hpp"
 #include "project/deployment.hpp"
 #include "server/lines.hpp"
 #include "server/routes.hpp"
@@ -108,6 +109,19 @@ graph::RefQuery address_of(const Call& call, const graph::Snapshot& snapshot,
   return {{snapshot.symbols().find(type), call.request.path[4]}};
 }
 
+/// An alias's roots can have several types, which the `type` parameter chooses from.
+std::vector<graph::RefQuery> roots_named(const Call& call, const graph::Snapshot& snapshot,
+                                         const project::View& view) {
+  if (view.alias == nullptr) return {address_of(call, snapshot, view.type())};
+  const std::string chosen = call.parameter("type");
+  std::vector<graph::RefQuery> addresses;
+  for (const std::string& type : view.alias->types) {
+    if (chosen.empty() || chosen == type)
+      addresses.push_back({{snapshot.symbols().find(type), call.request.path[4]}});
+  }
+  return addresses;
+}
+
 Task<Result<NodeRef>> node_of(const Call& call, const graph::Snapshot& snapshot,
                               const std::string& type) {
   const std::vector address(1, address_of(call, snapshot, type));
@@ -145,20 +159,27 @@ Reply get_derived(Call& call) {
   const graph::Snapshot& snapshot = reached.snapshot;
   KITH_CO_ASSIGN(const project::Deployment deployment, project::Deployment::of(snapshot.store()));
   const project::View found = deployment.project().find_view(view).value();
-  KITH_CO_ASSIGN(const NodeRef node, co_await node_of(call, snapshot, found.conf->type));
-  const std::vector query(1, graph::DerivedQuery{snapshot.symbols().find(found.symbol()), node});
-  KITH_CO_ASSIGN(auto derived, co_await snapshot.read(query));
+  const std::vector<graph::RefQuery> addresses = roots_named(call, snapshot, found);
+  KITH_CO_ASSIGN(const auto nodes, co_await snapshot.read(addresses));
+  const Symbol symbol = snapshot.symbols().find(found.symbol());
+  std::vector<graph::DerivedQuery> queries;
+  for (const NodeRef node : nodes) queries.push_back({symbol, node});
+  KITH_CO_ASSIGN(auto derived, co_await snapshot.read(queries));
+  std::erase_if(derived, [](const auto& each) { return !each.json && each.failure.empty(); });
+  if (derived.empty()) {
+    co_return not_found("document_not_found", "the view {} has no document {}", quote(view),
+                        quote(id));
+  }
+  if (derived.size() > 1) {
+    co_return invalid(
+        "the view {} has documents {} of several types; choose one with --type or ?type=",
+        quote(view), quote(id));
+  }
   if (!derived[0].failure.empty()) {
     co_return refuse("derivation_failed", "the document {} of the view {} cannot be derived: {}",
                      quote(id), quote(view), derived[0].failure);
   }
-  if (!derived[0].json) {
-    co_return not_found("document_not_found", "the view {} has no document {}", quote(view),
-                        quote(id));
-  }
-  Response response;
-  response.body = *std::move(derived[0].json);
-  co_return response;
+  co_return Response{200, std::move(derived[0].json).value_or("")};
 }
 
 }  // namespace kith::server::routes

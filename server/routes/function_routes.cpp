@@ -6,6 +6,9 @@ namespace kith::server::routes {
 namespace {
 
 Reply run_function(Call& call) {
+  // Without a name it would be taken for a query.
+  if (call.request.path[3].empty())
+    co_return not_found("function_not_found", "the path has no function's name");
   const std::string_view body = without_byte_order_mark(call.request.body);
   const Result<Value> input = body.empty() ? Value() : parse_json(body);
   if (!input) co_return at("the body", input.error());

@@ -36,7 +36,9 @@ Result<project::Files> read_files(const Call& call) {
   return files;
 }
 
-Response describe(const project::Project& project, const std::string& model_id) {
+Response describe(const project::Compiled& compiled, const std::string& model_id) {
+  const project::Project& project = compiled.project;
+  const Value::Array warnings(compiled.warnings.begin(), compiled.warnings.end());
   Value::Array views;
   for (const project::View& view : project.views()) views.emplace_back(view.name());
   Value::Array functions;
@@ -45,7 +47,8 @@ Response describe(const project::Project& project, const std::string& model_id) 
                                      {"views", views},
                                      {"functions", functions},
                                      {"sources", project.sources.size()},
-                                     {"sinks", project.sinks.size()}});
+                                     {"sinks", project.sinks.size()},
+                                     {"warnings", warnings}});
 }
 
 Reply compile_and_deploy(Call& call) {
@@ -64,7 +67,7 @@ Reply compile_and_deploy(Call& call) {
       const cluster::Deployed deployed,
       co_await cluster::deploy(call.node.backend, call.store_id(), *compiled, call.stop));
   call.revision = deployed.revision;
-  co_return describe(project, deployed.model_id);
+  co_return describe(*compiled, deployed.model_id);
 }
 
 }  // namespace

@@ -80,13 +80,14 @@ Reply describe_views(Call& call) {
 }
 
 /// Appends the items of the scan's next nodes, and moves it past them.
-Task<Result<>> append_documents(std::string& json, const graph::Snapshot& snapshot, Symbol view,
-                                graph::NodeScan& scan) {
+Task<Result<>> append_documents(std::string& json, const graph::Snapshot& snapshot,
+                                const project::View& view, graph::NodeScan& scan) {
+  const Symbol symbol = snapshot.symbols().find(view.symbol());
   std::vector<NodeRef> nodes;
   graph::NodeScan(scan).fill(nodes, page_nodes);
   std::vector<graph::DerivedQuery> queries;
   queries.reserve(nodes.size());
-  for (const NodeRef node : nodes) queries.push_back({view, node});
+  for (const NodeRef node : nodes) queries.push_back({symbol, node});
   KITH_CO_ASSIGN(const auto derived, co_await snapshot.read(queries, page_bytes));
   nodes.clear();
   scan.fill(nodes, derived.size());
@@ -95,8 +96,10 @@ Task<Result<>> append_documents(std::string& json, const graph::Snapshot& snapsh
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     if (!derived[i].json && derived[i].failure.empty()) continue;
     append_json_string(json += json.back() == '[' ? R"({"id":)" : R"(,{"id":)", ids[i]);
-    const auto name_space =
-        graph::TypeName::parse(snapshot.symbols().text(type_of(nodes[i]))).name_space;
+    const auto [name_space, type] =
+        graph::TypeName::parse(snapshot.symbols().text(type_of(nodes[i])));
+    if (type != graph::TypeName::parse(view.type()).type)
+      append_json_string(json += R"(,"type":)", type);
     if (!name_space.empty()) append_json_string(json += R"(,"namespace":)", name_space);
     if (!derived[i].failure.empty())
       append_json_string(json += R"(,"failure":)", derived[i].failure);
@@ -125,8 +128,7 @@ Reply page_of_view(Call& call) {
                        : graph::NodeScan::of(snapshot, view.types(snapshot.symbols())));
 
   std::string json = R"({"documents":[)";
-  KITH_CO_TRY(
-      co_await append_documents(json, snapshot, snapshot.symbols().find(place.symbol), scan));
+  KITH_CO_TRY(co_await append_documents(json, snapshot, view, scan));
   place.left = scan.place();
   json += R"(],"continuation_token":")" + (scan.done() ? "" : make_token(identity, place)) + "\"}";
   co_return Response{200, std::move(json)};

@@ -22,6 +22,7 @@ def test_the_same_project_again_adds_no_model(store):
         "functions": [],
         "sources": 0,
         "sinks": 0,
+        "warnings": [],
     }
     assert store.sources() == []
 

@@ -243,7 +243,7 @@ TEST_F(Compile, RefusesWrongStreams) {
 
 TEST_F(Compile, RefusesPathsThatItWouldNotRead) {
   const std::vector<std::pair<std::string, std::vector<std::string>>> cases{
-      {"not supported in this version", {"schema.gel"}},
+      {"name it schema.gel", {"Schema.gel", "dbschema/default.gel", "default.esdl"}},
       {"name it functions/NAME.js", {"functions/a/b.js", "Functions/a.js", "functions/a.ts"}},
       {"name it model.fga", {"Model.fga", "auth.fga", "models/model.fga", "model.fga.txt"}},
       {"name it fga.mod", {"FGA.mod", "auth/fga.mod", "fga.mod.txt"}},
