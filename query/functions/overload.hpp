@@ -47,7 +47,8 @@ struct Call {
 
   /// Call it for each step of a loop, with the step's cost in comparisons of small values.
   void work(std::size_t cost = 1) const {
-    if ((unticked += cost) < between_ticks) return;
+    unticked += cost;
+    if (unticked < between_ticks) return;
     unticked = 0;
     if (circumstances.tick) circumstances.tick();
   }

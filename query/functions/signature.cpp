@@ -73,8 +73,9 @@ Signature parse_one(std::string_view text, std::string_view each) {
 bool unify(const Type& wanted, const Type& given, Type& any) {
   if (wanted.kind == Kind::unknown) {
     auto common = common_type(any, given);
-    if (common) any = *std::move(common);
-    return common.has_value();
+    if (!common) return false;
+    any = *std::move(common);
+    return true;
   }
   if (wanted.kind != given.kind || wanted.items.size() != given.items.size()) return true;
   return std::ranges::equal(wanted.items, given.items, [&](const Type& item, const Type& other) {

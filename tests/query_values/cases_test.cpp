@@ -50,6 +50,7 @@ Typed evaluate(const syntax::Expr& expr);
 Typed evaluate(const syntax::Call& call) {
   std::vector<Typed> arguments;
   std::vector<ArgumentType> types;
+  types.reserve(call.arguments.size());
   for (const auto& [name, value] : call.arguments) {
     types.push_back({name, arguments.emplace_back(evaluate(*value)).type});
   }
