@@ -32,13 +32,6 @@ Cardinality cardinality_of(const Bound& bound, const std::vector<ExprPtr>& argum
   return any_number;
 }
 
-bool is_value_of(const Type& type, const Type& base) {
-  if (type.kind != base.kind || type.items.size() != base.items.size()) return false;
-  const ScalarType* scalar = type.scalar;
-  while (scalar != nullptr && scalar != base.scalar) scalar = scalar->base;
-  return scalar == base.scalar && std::ranges::equal(type.items, base.items, is_value_of);
-}
-
 bool is_positional(const std::string& name) { return name[0] >= '0' && name[0] <= '9'; }
 
 }  // namespace
@@ -155,10 +148,10 @@ ExprPtr Checker::on(const scope::Parameter& parameter, const scope::Expr& /*expr
 
 ExprPtr Checker::on(const scope::Is& is, const scope::Expr& expr) {
   const ExprPtr operand = check(expr.parts[0]);
-  if (operand->type.kind == Kind::object && is.type.kind == Kind::object)
-    return map(typed::Is{concrete_types(is.type)}, operand, {Kind::boolean});
-  const bool answer = is_value_of(operand->type, is.type);
-  return map(typed::Cast{[answer](const Datum&) { return Datum{answer}; }}, operand,
+  const std::optional<bool> answer = schema_.is_instance(operand->type, is.type);
+  if (!answer)
+    return map(typed::Is{concrete_types(schema_.type_of(is.type))}, operand, {Kind::boolean});
+  return map(typed::Cast{[answer](const Datum&) { return Datum{*answer}; }}, operand,
              {Kind::boolean});
 }
 
@@ -188,7 +181,6 @@ ExprPtr Checker::on(const scope::Call& written, const scope::Expr& expr) {
   std::vector<ExprPtr> arguments;
   arguments.reserve(expr.parts.size());
   for (const scope::Expr& part : expr.parts) arguments.push_back(check(part));
-  if (written.name == "union") return union_of(std::move(arguments));
   if (written.name == "allowed") return allowed(std::move(arguments));
   if (written.name != "??") return call(written.name, std::move(arguments), written.labels);
   const Cardinality left = arguments[0]->cardinality;

@@ -10,7 +10,6 @@ namespace kith::query::scope {
 namespace {
 
 Place place_of_argument(const Call& call, std::size_t part) {
-  if (call.name == "union") return Place::scope;
   if (call.name == "??") return part == 0 ? Place::optional : Place::scope;
   const Passing passing = passing_of(call.name, part, call.labels[part]);
   if (passing == Passing::each) return Place::direct;

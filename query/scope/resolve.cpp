@@ -120,6 +120,7 @@ class Resolver {
     if (const ObjectType* type = schema_.find_type(name)) return Root{type};
     if (const Alias* alias = schema_.find_alias(name)) return Root{alias};
     if (const ScalarType* scalar = schema_.find_scalar(name)) return Root{scalar};
+    if (const ScalarType* scalar = builtin_enumeration(name)) return Root{scalar};
     return std::nullopt;
   }
 
@@ -164,7 +165,7 @@ class Resolver {
   }
 
   Expr on(const syntax::Is& is, Span span) {
-    return make(Is{schema_.type_of(is.type)}, span, resolve(*is.operand));
+    return make(Is{is.type}, span, resolve(*is.operand));
   }
 
   Expr on(const syntax::Cast& cast, Span span) {
@@ -182,8 +183,7 @@ class Resolver {
   }
 
   Expr on(const syntax::Call& call, Span span) {
-    std::string_view name = call.name;
-    if (name.starts_with("std::")) name.remove_prefix(5);
+    std::string_view name = without_std(call.name);
     if (name == "kith::allowed") name = "allowed";
     Expr expr = with_items(Call{std::string(name), {}}, call.arguments, span);
     if (name == "allowed" && expr.parts.size() == 2) {

@@ -37,7 +37,7 @@ struct Intersection {
   Type type;
 };
 struct Is {
-  Type type;
+  syntax::TypeExpr type;
 };
 struct Cast {
   Type type;
