@@ -42,7 +42,8 @@ void Budget::before_read() { held_before_read_ = held_by_thread(); }
 
 void Budget::after_read(std::size_t answer_bytes) {
   if (mallctl != nullptr)
-    held_at_start_ += held_by_thread() - held_before_read_ - static_cast<std::int64_t>(answer_bytes);
+    held_at_start_ +=
+        held_by_thread() - held_before_read_ - static_cast<std::int64_t>(answer_bytes);
   tick(answer_bytes / limits::kib);
 }
 

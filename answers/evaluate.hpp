@@ -31,7 +31,8 @@ void evaluate_for(const query::Statement& statement, const World& world,
                   const std::function<void(NodeRef, std::string)>& sink);
 
 /// Whether a compiled rule holds of a value, or of an object.
-[[nodiscard]] bool holds(const query::Statement& rule, const World& world, const query::Datum& value);
+[[nodiscard]] bool holds(const query::Statement& rule, const World& world,
+                         const query::Datum& value);
 [[nodiscard]] bool holds(const query::Statement& rule, const World& world, const RecordPtr& object);
 
 }  // namespace kith::answers

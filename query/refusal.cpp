@@ -6,12 +6,12 @@ namespace kith::query {
 
 std::string_view name_of(Fault fault) {
   static constexpr std::array<std::string_view, 17> names{
-      "EdgeQLSyntaxError",         "UnsupportedFeatureError",  "QueryError",
-      "InvalidReferenceError",     "InvalidTypeError",         "SchemaError",
-      "QueryArgumentError",        "InvalidValueError",        "DivisionByZeroError",
-      "NumericOutOfRangeError",    "CardinalityViolationError", "ConstraintViolationError",
-      "MissingRequiredError",      "QueryAssertionError",      "AccessError",
-      "QueryTimeoutError",         "LimitExceededError"};
+      "EdgeQLSyntaxError",      "UnsupportedFeatureError",   "QueryError",
+      "InvalidReferenceError",  "InvalidTypeError",          "SchemaError",
+      "QueryArgumentError",     "InvalidValueError",         "DivisionByZeroError",
+      "NumericOutOfRangeError", "CardinalityViolationError", "ConstraintViolationError",
+      "MissingRequiredError",   "QueryAssertionError",       "AccessError",
+      "QueryTimeoutError",      "LimitExceededError"};
   static_assert(names.size() == static_cast<std::size_t>(Fault::limit) + 1);
   return names[static_cast<std::size_t>(fault)];
 }

@@ -29,7 +29,9 @@ auto into(Set& out) {
 }  // namespace
 
 Evaluator::Evaluator(const query::plan::Plan& plan, const World& world)
-    : plan_(plan), world_(world), circumstances_{world.started, [&world] { world.budget.tick(); }} {}
+    : plan_(plan),
+      world_(world),
+      circumstances_{world.started, [&world] { world.budget.tick(); }} {}
 
 Evaluator::~Evaluator() = default;
 
@@ -123,7 +125,8 @@ bool Evaluator::stream_from(const Expr& expr, const Scope& scope, const Source* 
       }
       return objects.empty() || sink(objects);
     };
-    if (&expr != restricted_) return source ? (*source)(take) : world_.objects.scan(scan->types, take);
+    if (&expr != restricted_)
+      return source ? (*source)(take) : world_.objects.scan(scan->types, take);
     Records records = *restriction_;
     return take(records);
   }
@@ -177,7 +180,8 @@ void Evaluator::on(const typed::Union& /*node*/, const Expr& expr, const Scope& 
   for (const typed::ExprPtr& operand : expr.operands) evaluate(*operand, scope, out);
 }
 
-void Evaluator::on(const typed::Coalesce& /*node*/, const Expr& expr, const Scope& scope, Set& out) {
+void Evaluator::on(const typed::Coalesce& /*node*/, const Expr& expr, const Scope& scope,
+                   Set& out) {
   const std::size_t before = out.size();
   evaluate(*expr.operands[0], scope, out);
   if (out.size() == before) evaluate(*expr.operands[1], scope, out);

@@ -9,7 +9,8 @@ namespace kith::answers {
 using query::Datum;
 using query::datum_of;
 
-void Evaluator::on(const query::typed::Group& node, const Expr& expr, const Scope& scope, Set& out) {
+void Evaluator::on(const query::typed::Group& node, const Expr& expr, const Scope& scope,
+                   Set& out) {
   // A group's row, but for its elements.
   std::vector<std::pair<Datum, std::vector<Datum>>> groups;
   absl::flat_hash_map<Datum, std::size_t, query::DatumHash> places;

@@ -79,7 +79,8 @@ void Evaluator::write_object(const Datum& object, const query::Type& type, std::
     json += ':';
     Set room;
     const bool known = !shaped->elements.empty() && shaped->elements[i];
-    const Elements values = known ? Elements(*shaped->elements[i]) : view(*element.value, shaped->scope, room);
+    const Elements values =
+        known ? Elements(*shaped->elements[i]) : view(*element.value, shaped->scope, room);
     if (!element.multi && values.size() > 1) {
       reject(query::Fault::cardinality, element.value->span,
              "{} has {} values, but the schema allows one; streams are not held to that",

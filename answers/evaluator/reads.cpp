@@ -38,7 +38,8 @@ std::pair<const typed::Scan*, bool> scan_under(const typed::Expr& subject,
 }  // namespace
 
 Admissions& Evaluator::admissions() {
-  if (world_.permissions == nullptr) reject(query::Fault::query, {}, "allowed() cannot be used here");
+  if (world_.permissions == nullptr)
+    reject(query::Fault::query, {}, "allowed() cannot be used here");
   if (!admissions_)
     admissions_ = std::make_unique<Admissions>(*world_.permissions, world_.objects, world_.budget);
   return *admissions_;
@@ -106,7 +107,9 @@ bool Evaluator::stream_subject(const Expr& select, const Scope& scope, const Sou
   const auto ways = plan_.accesses.find(&select);
   if (ways == plan_.accesses.end() || source != nullptr || restricted_ != nullptr)
     return stream_from(subject, scope, source, sink);
-  const auto stream_with = [&](const Source& own) { return stream_from(subject, scope, &own, sink); };
+  const auto stream_with = [&](const Source& own) {
+    return stream_from(subject, scope, &own, sink);
+  };
 
   const std::pair<const typed::Scan*, bool> under = scan_under(subject, plan_);
   for (const Access& access : ways->second) {
@@ -117,7 +120,8 @@ bool Evaluator::stream_subject(const Expr& select, const Scope& scope, const Sou
       if (user.empty() || relation.empty()) return true;
       // Only what a narrowed subject keeps need have the relation.
       query::TypeSet types = concrete_types(subject.type);
-      std::erase_if(types, [&](auto* type) { return std::ranges::count(under.first->types, type) == 0; });
+      std::erase_if(types,
+                    [&](auto* type) { return std::ranges::count(under.first->types, type) == 0; });
       return stream_with([&](const RecordSink& take) {
         return admissions().list(user[0].text(), relation[0].text(), types, take);
       });

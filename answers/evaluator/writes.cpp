@@ -60,7 +60,8 @@ void Evaluator::on(const typed::Update& node, const Expr& expr, const Scope& sco
     edits.reserve(node.changes.size());
     for (const typed::Change& change : node.changes)
       edits.push_back(edit_of(change, *expr.operands[edits.size() + 1], inner));
-    if (RecordPtr changed = world_.writer->change(Instance::of(object).reached.record, std::move(edits)))
+    if (RecordPtr changed =
+            world_.writer->change(Instance::of(object).reached.record, std::move(edits)))
       out.push_back(object_of({std::move(changed)}));
   }
 }

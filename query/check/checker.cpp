@@ -48,8 +48,8 @@ ExprPtr Checker::check(const scope::Expr& expr) {
   const Span outer = span_;
   if (parameters_ == nullptr || entered_.empty()) span_ = expr.span;
   if (++depth_ > deepest) {
-    reject(Fault::limit, span_, "the query has more than {} levels, with what it uses of the schema",
-           deepest);
+    reject(Fault::limit, span_,
+           "the query has more than {} levels, with what it uses of the schema", deepest);
   }
   ExprPtr result = std::visit([&](const auto& node) { return on(node, expr); }, expr.node);
   --depth_;
@@ -75,7 +75,8 @@ ExprPtr Checker::make(typed::Expr::Node node, std::vector<ExprPtr> operands, Typ
   // Types can double at each level, so their parts count too.
   const std::function<void(const Type&)> count = [&](const Type& part) {
     if (++parts_ > limits::query_parts) {
-      reject(Fault::limit, span_, "the query has more than {} parts, with what it uses of the schema",
+      reject(Fault::limit, span_,
+             "the query has more than {} parts, with what it uses of the schema",
              limits::query_parts);
     }
     for (const Type& item : part.items) count(item);
@@ -97,7 +98,8 @@ ExprPtr Checker::retyped(const ExprPtr& expr, Type type, Cardinality cardinality
 
 ExprPtr Checker::declare(const Type& type, Cardinality cardinality, ExprPtr source) {
   sources_.push_back(std::move(source));
-  return make(typed::Read{static_cast<typed::Variable>(sources_.size() - 1)}, {}, type, cardinality);
+  return make(typed::Read{static_cast<typed::Variable>(sources_.size() - 1)}, {}, type,
+              cardinality);
 }
 
 ExprPtr Checker::element_of(const Type& type) { return declare(type, exactly_one, nullptr); }
@@ -144,8 +146,8 @@ ExprPtr Checker::rule(const Rule& rule, const ExprPtr& self) {
       expect(from_schema(*rule.test, self, "a constraint"), Kind::boolean, "a constraint", span_);
   const bool reads_others = contains(*test, [](const typed::Expr& part) {
     const typed::Call* call = part.as<typed::Call>();
-    return part.writes || part.as<typed::Scan>() != nullptr || part.as<typed::Allowed>() != nullptr ||
-           (call != nullptr && call->bound.is_volatile);
+    return part.writes || part.as<typed::Scan>() != nullptr ||
+           part.as<typed::Allowed>() != nullptr || (call != nullptr && call->bound.is_volatile);
   });
   if (reads_others) reject(Fault::schema, span_, "a constraint may depend only on its subject");
   return test;

@@ -52,7 +52,8 @@ class Checker {
   ExprPtr map(typed::Expr::Node node, const ExprPtr& operand, Type type);
   ExprPtr retyped(const ExprPtr& expr, Type type, Cardinality cardinality);
   ExprPtr declare(const Type& type, Cardinality cardinality, ExprPtr source);
-  typed::Variable bind_variable(scope::Variable name, const ExprPtr& source, Cardinality cardinality);
+  typed::Variable bind_variable(scope::Variable name, const ExprPtr& source,
+                                Cardinality cardinality);
   [[nodiscard]] static typed::Variable variable_of(const ExprPtr& read);
   ExprPtr on(const scope::Read& read, const scope::Expr& expr);
   ExprPtr on(const scope::Root& root, const scope::Expr& expr);
@@ -94,7 +95,8 @@ class Checker {
   ExprPtr on(const scope::Intersection& intersection, const scope::Expr& expr);
 
   // shapes.cpp
-  ExprPtr shaped(const ExprPtr& subject, typed::Variable self, std::vector<typed::Element> elements);
+  ExprPtr shaped(const ExprPtr& subject, typed::Variable self,
+                 std::vector<typed::Element> elements);
   typed::Element element(const scope::Element& written, ExprPtr value, const Type& owner);
   void add_splat(const ExprPtr& objects, const Type& type, int depth,
                  std::vector<typed::Element>& elements);

@@ -161,9 +161,12 @@ ExprPtr Checker::forward(const ExprPtr& from, const std::string& name, Edges edg
 ExprPtr Checker::through(const ExprPtr& from, const std::vector<const Pointer*>& pointers,
                          Edges edges) {
   const Pointer& first = *pointers[0];
-  const auto is_like_first = [&](const Pointer* other) { return other->computed == first.computed; };
+  const auto is_like_first = [&](const Pointer* other) {
+    return other->computed == first.computed;
+  };
   if (!std::ranges::all_of(pointers, is_like_first)) {
-    reject(Fault::query, span_, "the types of {} do not compute {} in one way; choose one with [is ...]",
+    reject(Fault::query, span_,
+           "the types of {} do not compute {} in one way; choose one with [is ...]",
            quote(name_of(from->type)), quote(first.name));
   }
   if (first.computed) return for_each(from, bare(from->type), first);

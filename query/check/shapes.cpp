@@ -54,9 +54,10 @@ std::vector<std::string> names_in(const Type& type) {
 }
 
 bool follows_links(const typed::Expr& value) {
-  return contains(value, [](const typed::Expr& part) { return part.type.kind == Kind::object &&
-                                                              part.as<typed::Read>() == nullptr &&
-                                                              part.as<typed::Narrow>() == nullptr; });
+  return contains(value, [](const typed::Expr& part) {
+    return part.type.kind == Kind::object && part.as<typed::Read>() == nullptr &&
+           part.as<typed::Narrow>() == nullptr;
+  });
 }
 
 }  // namespace
@@ -67,11 +68,13 @@ ExprPtr Checker::shaped(const ExprPtr& subject, typed::Variable self,
   Type type = subject ? subject->type : Type{Kind::object};
   type.shape = std::make_shared<typed::Shape>(typed::Shape{self, std::move(elements), type.shape});
   const typed::Shaped node{type.shape};
-  return subject ? map(node, subject, std::move(type)) : make(node, {}, std::move(type), exactly_one);
+  return subject ? map(node, subject, std::move(type))
+                 : make(node, {}, std::move(type), exactly_one);
 }
 
 typed::Element Checker::element(const scope::Element& written, ExprPtr value, const Type& owner) {
-  const Span span = written.span.empty() || (parameters_ && !entered_.empty()) ? span_ : written.span;
+  const Span span =
+      written.span.empty() || (parameters_ && !entered_.empty()) ? span_ : written.span;
   if (written.assignment != Assignment::assign)
     reject(Fault::query, span, "'+=' and '-=' are only for an update");
   bool required = written.presence == Presence::required;

@@ -96,8 +96,9 @@ ExprPtr Checker::on(const scope::Select& select, const scope::Expr& expr) {
     if (source->type.kind == Kind::unknown)
       reject(Fault::query, source->span, "'for' has an iterator of indeterminate type");
     const Cardinality given = source->cardinality;
-    node.loops.push_back({bind_variable(each.variable, source, {given.required || !each.optional, false}),
-                          each.optional});
+    node.loops.push_back(
+        {bind_variable(each.variable, source, {given.required || !each.optional, false}),
+         each.optional});
     rounds = rounds.times({given.required || each.optional, given.multi});
   }
   // The loops' bodies are evaluated within each other.
@@ -112,7 +113,8 @@ ExprPtr Checker::on(const scope::Select& select, const scope::Expr& expr) {
     if (each.multi && !subject->type.members.empty() && is_distinct(*subject, sources_))
       each.multi = !picks_one(*filter, node.element, subject->type);
   }
-  while (operands.size() < select.window_at()) operands.push_back(clause(next(), "'order by'", true));
+  while (operands.size() < select.window_at())
+    operands.push_back(clause(next(), "'order by'", true));
   depth_ -= select.loops.size();
 
   Cardinality cardinality = rounds.times(each);
@@ -130,11 +132,13 @@ ExprPtr Checker::on(const scope::Select& select, const scope::Expr& expr) {
 
 ExprPtr Checker::on(const scope::Group& group, const scope::Expr& expr) {
   const ExprPtr subject = check(expr.parts[0]);
-  typed::Group node{bind_variable(group.element, subject, exactly_one), {}, group.names, group.sets};
+  typed::Group node{
+      bind_variable(group.element, subject, exactly_one), {}, group.names, group.sets};
   std::vector<ExprPtr> operands{subject};
   Type row{Kind::tuple};
   for (const scope::Variable name : group.keys) {
-    const ExprPtr key = operands.emplace_back(clause(expr.parts[operands.size()], "a group's key", true));
+    const ExprPtr key =
+        operands.emplace_back(clause(expr.parts[operands.size()], "a group's key", true));
     node.keys.push_back(bind_variable(name, key, key->cardinality));
     row.items.push_back(Type::array_of(key->type));
   }
@@ -144,7 +148,8 @@ ExprPtr Checker::on(const scope::Group& group, const scope::Expr& expr) {
 
   const ExprPtr each = declare(row, exactly_one, rows);
   const auto column = [&](const std::string& name, std::size_t index, Cardinality cardinality) {
-    const ExprPtr values = call("array_unpack", {map(typed::Item{index}, each, row.items[index])}, {""});
+    const ExprPtr values =
+        call("array_unpack", {map(typed::Item{index}, each, row.items[index])}, {""});
     return typed::Element{name, retyped(values, row.items[index].items[0], cardinality),
                           cardinality.multi, cardinality.required};
   };
@@ -154,7 +159,8 @@ ExprPtr Checker::on(const scope::Group& group, const scope::Expr& expr) {
   std::vector<typed::Element> keys;
   for (std::size_t i = 0; i < group.names.size(); ++i) {
     const auto uses = [&](const auto& set) { return std::ranges::find(set, i) != set.end(); };
-    if (std::ranges::any_of(group.sets, uses)) keys.push_back(column(group.names[i], i, at_most_one));
+    if (std::ranges::any_of(group.sets, uses))
+      keys.push_back(column(group.names[i], i, at_most_one));
   }
   return loop(rows, each,
               free_object({{"key", free_object(std::move(keys)), false, true},

@@ -178,7 +178,8 @@ struct LinkValue {
 struct Change {
   std::string pointer;
   Assignment assignment{};
-  /// For a link: its properties, which see each `target`. Of one name, the first that applies counts.
+  /// For a link: its properties, which see each `target`. Of one name, the first that applies
+  /// counts.
   Variable target{};
   std::vector<LinkValue> properties{};
 };

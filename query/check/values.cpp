@@ -21,13 +21,20 @@ Cardinality cardinality_of(const Bound& bound, const std::vector<ExprPtr>& argum
   }
   const Cardinality first = arguments.empty() ? exactly_one : arguments[0]->cardinality;
   switch (bound.yield) {
-    case Yield::one: return calls;
-    case Yield::at_most_one: return calls.times(at_most_one);
-    case Yield::many: return any_number;
-    case Yield::as_first: return calls.times(first);
-    case Yield::at_most_first: return calls.times({false, first.multi});
-    case Yield::first_if_any: return calls.times({first.required, false});
-    case Yield::first_but_required: return calls.times({true, first.multi});
+    case Yield::one:
+      return calls;
+    case Yield::at_most_one:
+      return calls.times(at_most_one);
+    case Yield::many:
+      return any_number;
+    case Yield::as_first:
+      return calls.times(first);
+    case Yield::at_most_first:
+      return calls.times({false, first.multi});
+    case Yield::first_if_any:
+      return calls.times({first.required, false});
+    case Yield::first_but_required:
+      return calls.times({true, first.multi});
   }
   return any_number;
 }

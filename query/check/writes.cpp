@@ -34,12 +34,13 @@ ExprPtr Checker::stored_objects(const scope::Expr& expr, std::string_view verb) 
 
 ExprPtr Checker::assigned(const Pointer& pointer, const ExprPtr& value, Assignment assignment) {
   const Type& type = value->type;
-  const bool fits = pointer.is_link() ? !type.members.empty() && (assignment == Assignment::remove ||
-                                                                  is_subtype(type, pointer.type))
-                                      : casts_on_assignment(type, pointer.type);
+  const bool fits = pointer.is_link()
+                        ? !type.members.empty() &&
+                              (assignment == Assignment::remove || is_subtype(type, pointer.type))
+                        : casts_on_assignment(type, pointer.type);
   if (!fits && type.kind != Kind::unknown) {
-    reject(Fault::type, value->span, "invalid target for {}: {} (expecting {})", quote(pointer.name),
-           quote(name_of(type)), quote(name_of(pointer.type)));
+    reject(Fault::type, value->span, "invalid target for {}: {} (expecting {})",
+           quote(pointer.name), quote(name_of(type)), quote(name_of(pointer.type)));
   }
   if (!pointer.multi && value->cardinality.multi) {
     reject(Fault::query, value->span,
@@ -47,7 +48,8 @@ ExprPtr Checker::assigned(const Pointer& pointer, const ExprPtr& value, Assignme
            quote(pointer.name));
   }
   if (!pointer.multi && assignment != Assignment::assign)
-    reject(Fault::query, value->span, "{} is 'single', and so takes only ':='", quote(pointer.name));
+    reject(Fault::query, value->span, "{} is 'single', and so takes only ':='",
+           quote(pointer.name));
   return coerce(value, pointer.type);
 }
 
@@ -69,9 +71,10 @@ void Checker::add_shapes(const typed::Expr& objects, std::vector<const typed::Sh
     add(objects.operands[select->subject_at()]);
   } else if (objects.as<typed::With>() != nullptr) {
     add(objects.operands[1]);
-  } else if (objects.as<typed::Union>() || objects.as<typed::If>() || objects.as<typed::Coalesce>() ||
-             objects.as<typed::Call>() || objects.as<typed::Shaped>() ||
-             objects.as<typed::Narrow>() || objects.as<typed::Distinct>()) {
+  } else if (objects.as<typed::Union>() || objects.as<typed::If>() ||
+             objects.as<typed::Coalesce>() || objects.as<typed::Call>() ||
+             objects.as<typed::Shaped>() || objects.as<typed::Narrow>() ||
+             objects.as<typed::Distinct>()) {
     std::ranges::for_each(objects.operands, add);
   }
 }
@@ -94,8 +97,8 @@ typed::Change Checker::change(const Pointer& pointer, const ExprPtr& value, Assi
         reject(Fault::reference, given.value->span, "link {} has no stored property {}",
                quote(pointer.name), quote(given.name));
       }
-      const ExprPtr read = make(typed::Computed{shape, i}, {target}, given.value->type,
-                                given.value->cardinality);
+      const ExprPtr read =
+          make(typed::Computed{shape, i}, {target}, given.value->type, given.value->cardinality);
       result.properties.push_back(
           {property->name, assigned(*property, read, Assignment::assign), shape});
     }

@@ -11,7 +11,8 @@ using typed::Expr;
 bool repeats(const Expr& expr, std::size_t part) {
   if (part >= expr.operands.size()) return true;
   if (const auto* select = expr.as<typed::Select>()) return part > 0 && part < select->offset_at();
-  return part > 0 && (expr.as<typed::Group>() || expr.as<typed::Update>() || expr.as<typed::Ensure>());
+  return part > 0 &&
+         (expr.as<typed::Group>() || expr.as<typed::Update>() || expr.as<typed::Ensure>());
 }
 
 std::vector<typed::Variable> bound_by(const Expr& expr) {

@@ -19,7 +19,9 @@ std::optional<Access> access_for(const check::Conditions::Match& match) {
     if (const auto* property = steps[0]->as<typed::Property>()) {
       access.by = Access::By::index;
       access.property = property->name;
-      const auto has_index = [&](const ObjectType* type) { return type->find(property->name)->indexed; };
+      const auto has_index = [&](const ObjectType* type) {
+        return type->find(property->name)->indexed;
+      };
       if (!std::ranges::all_of(access.types, has_index)) return std::nullopt;
     }
     steps = steps.subspan(1);
@@ -41,8 +43,10 @@ void plan_access(const Expr& expr, Plan& plan) {
   for (const check::Conditions::Match& match : conditions.matches()) {
     if (std::optional<Access> access = access_for(match)) ways.push_back(*std::move(access));
   }
-  std::ranges::stable_sort(ways, {}, [](const Access& way) { return std::pair(way.links.size(), way.by); });
-  for (const Expr* allowed : conditions.permissions()) ways.push_back({Access::By::permission, allowed});
+  std::ranges::stable_sort(ways, {},
+                           [](const Access& way) { return std::pair(way.links.size(), way.by); });
+  for (const Expr* allowed : conditions.permissions())
+    ways.push_back({Access::By::permission, allowed});
   if (!ways.empty()) plan.accesses[&expr] = std::move(ways);
 }
 
@@ -51,8 +55,9 @@ void plan_access(const Expr& expr, Plan& plan) {
 const Expr* filtered_operand(const Expr& expr) {
   if (expr.as<typed::With>() != nullptr) return expr.operands[1].get();
   const auto* select = expr.as<typed::Select>();
-  const bool filters = expr.as<typed::Shaped>() || expr.as<typed::Narrow>() ||
-                       (select && select->loops.empty() && !select->has_offset && !select->has_limit);
+  const bool filters =
+      expr.as<typed::Shaped>() || expr.as<typed::Narrow>() ||
+      (select && select->loops.empty() && !select->has_offset && !select->has_limit);
   return filters && !expr.operands.empty() ? expr.operands[0].get() : nullptr;
 }
 

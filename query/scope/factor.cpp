@@ -63,7 +63,8 @@ struct Prefix {
 
 class Factorer {
  public:
-  Factorer(Tree& tree, const Schema& schema, bool warn) : tree_(tree), schema_(schema), warn_(warn) {}
+  Factorer(Tree& tree, const Schema& schema, bool warn)
+      : tree_(tree), schema_(schema), warn_(warn) {}
 
   void in_scope(Expr& expr) {
     if (expr.as<Select>() != nullptr) return in_select(expr);
@@ -92,7 +93,8 @@ class Factorer {
     auto& select = std::get<Select>(expr.node);
     while (add_loop(expr)) {
       if (select.loops.size() > limits::query_depth) {
-        reject(Fault::limit, expr.span, "more than {} paths are factored here", limits::query_depth);
+        reject(Fault::limit, expr.span, "more than {} paths are factored here",
+               limits::query_depth);
       }
     }
     for (std::size_t part = 0; part < expr.parts.size(); ++part) {

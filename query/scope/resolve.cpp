@@ -164,9 +164,7 @@ class Resolver {
     return narrowed(start_of(intersection.from, span), intersection.type, span);
   }
 
-  Expr on(const syntax::Is& is, Span span) {
-    return make(Is{is.type}, span, resolve(*is.operand));
-  }
+  Expr on(const syntax::Is& is, Span span) { return make(Is{is.type}, span, resolve(*is.operand)); }
 
   Expr on(const syntax::Cast& cast, Span span) {
     return make(Cast{schema_.type_of(cast.type), cast.presence}, span, resolve(*cast.operand));
@@ -217,7 +215,8 @@ class Resolver {
     Expr value = narrowed(start_of(nullptr, span), written.source_type, span);
     if (written.splat > 0) return value;
     const StepKind kind = written.link_property ? StepKind::link_property : StepKind::forward;
-    value = narrowed(make(Step{kind, written.name}, span, std::move(value)), written.target_type, span);
+    value =
+        narrowed(make(Step{kind, written.name}, span, std::move(value)), written.target_type, span);
     if (written.shape) value = shaped(std::move(value), *written.shape, span);
     const syntax::Clauses& clauses = written.clauses;
     if (clauses.filter || !clauses.order.empty() || clauses.offset || clauses.limit)

@@ -3,7 +3,12 @@
 from dataclasses import dataclass, field, replace
 
 LINKS = {
-    "User": [(".friends", "User"), (".deck", "Card"), (".favourite", "Card"), ("[is User]", "User")],
+    "User": [
+        (".friends", "User"),
+        (".deck", "Card"),
+        (".favourite", "Card"),
+        ("[is User]", "User"),
+    ],
     "Card": [(".owners", "User"), (".<favourite[is User]", "User")],
 }
 TEXTS = {"User": [".name", ".nickname"], "Card": [".name", ".label", ".tags"]}
