@@ -69,3 +69,9 @@ run kith check user:anne can_view file:logo
 
 explain "The logo is two folders down and was not published again, yet it has its new path."
 run kith view get file logo
+
+explain "A path query over the same graph, with the types of schema.gel: the files that Ben may view."
+query="select File { name, folder := .parent.name, owner: { name } }
+  filter allowed('user:ben', 'can_view') order by .name"
+show kith query "\"$query\""
+kith query "$query"

@@ -57,6 +57,13 @@ def test_one_event_changes_the_list_and_the_derived_document(tmp_path):
         logo | {"path": "Company/Design/Launch/Artwork"},
         logo | {"path": "Company/Sales/Launch/Artwork"},
     ]
+    assert transcript.endswith("""order by .name"
+{
+  {name: 'Brochure.pdf', folder: 'Launch', owner: {name: 'Anne'}},
+  {name: 'Logo.svg', folder: 'Artwork', owner: {name: 'Zoë'}},
+  {name: 'Prices.ods', folder: 'Sales', owner: {name: 'Ben'}},
+}
+""")
     assert_cleaned_up(transcript, tmp_path)
 
 
