@@ -32,6 +32,7 @@ PARTS = {
     "shapes": "deep and dense graphs, and the pages of a long list",
     "streams": "the time from a change in Kafka to its derived document",
     "cluster": "the drive on one server, and on three nodes",
+    "queries": "path queries on a million objects: lookups beside PostgreSQL, and `allowed`",
     "series": "ten million points through the C++ library: appends, lookups and samples",
     "loops": "the inner loops, with Google Benchmark",
 }

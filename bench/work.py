@@ -64,6 +64,8 @@ def gist(answer: dict[str, Any]) -> object:
         return sorted(answer["objects"])
     if "users" in answer:
         return sorted(f"user:{user['object']['id']}" for user in answer["users"])
+    if "data" in answer or "error" in answer:
+        return json.dumps(answer.get("data", answer))
     if "tuples" in answer:
         keys = (each["key"] for each in answer["tuples"])
         return sorted(f"{key['user']} {key['relation']} {key['object']}" for key in keys)

@@ -1,16 +1,20 @@
 #!/usr/bin/env bash
 # Runs PostgreSQL with logical decoding, as scripts/service.sh describes. It has the database
 # "shop", which belongs to the role "shop". That role needs no password, and is no superuser.
+#
+#   --shared-buffers SIZE   as PostgreSQL writes it; 32MB unless given
+#   --pgbench ARGUMENT...   as the first option: runs the pgbench of that version, and no server
 # shellcheck disable=SC2317 # It takes functions that are called by name for unreachable.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 name=PostgreSQL
-usage="usage: scripts/postgres.sh [--port N] [--data DIR]"
+usage="usage: scripts/postgres.sh [--port N] [--data DIR] [--shared-buffers SIZE]"
 port=5432
 # shellcheck source=scripts/service.sh
 source scripts/service.sh
 
 version=15
+options=([shared-buffers]=32MB)
 
 # Installing the package would also start a server for the whole system, now and at every boot.
 unpack_server() {
@@ -23,10 +27,11 @@ unpack_server() {
   rm -rf ./*.deb usr/share/{doc,locale} "usr/lib/postgresql/$version/lib/bitcode"
 }
 
-read_options "$@"
+[[ ${1-} == --pgbench ]] || read_options "$@"
 need_packages libicu72 libxml2 "postgresql-client-$version" tzdata
 server=$(dpkg --print-architecture | cache_folder "postgresql-$version")
 fill_once "$server" unpack_server
+[[ ${1-} != --pgbench ]] || exec "$server/usr/lib/postgresql/$version/bin/pgbench" "${@:2}"
 # SIGKILL would leave its other processes and its shared memory behind.
 stop_signal=QUIT
 prepare
@@ -62,5 +67,5 @@ SQL
 fi
 
 start "${as_user[@]}" "$bin/postgres" -D "$data" -h 127.0.0.1 -p "$port" -k '' -F \
-  -c wal_level=logical -c shared_buffers=32MB -c jit=off -c timezone=UTC
+  -c wal_level=logical -c "shared_buffers=${options[shared-buffers]}" -c jit=off -c timezone=UTC
 serve 'ready to accept connections'

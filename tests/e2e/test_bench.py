@@ -74,6 +74,15 @@ exec '{KITH}' "$@"
     assert not figures.exists()
 
 
+def test_queries_give_the_naive_answers_in_kith_and_in_postgresql(tmp_path):
+    figures = tmp_path / "figures.json"
+    run = python("run.py", "queries", "--scale", "0.005", "--seconds", "1", "--json", figures)
+    assert run.returncode == 0, run.stderr
+    lookups, allowed = json.loads(figures.read_text())["parts"]["queries"]["tables"]
+    assert (len(lookups["rows"]), len(allowed["rows"])) == (4, 6)
+    assert all(row[-1] > 0 for row in lookups["rows"] + allowed["rows"])
+
+
 @pytest.mark.parametrize(
     ("option", "url", "status"),
     [
