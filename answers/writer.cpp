@@ -1,19 +1,21 @@
 #include "answers/writer.hpp"
 
 #include <absl/container/flat_hash_map.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <deque>
-#include <random>
 
 #include "answers/deletion.hpp"
 #include "answers/demands.hpp"
 #include "answers/edits.hpp"
 #include "answers/exclusions.hpp"
 #include "answers/indexes.hpp"
+#include "base/invariant.hpp"
 #include "base/msgpack.hpp"
 #include "base/names.hpp"
 #include "base/text.hpp"
+#include "query/values/texts.hpp"
 #include "workspace/workspace.hpp"
 
 namespace kith::answers {
@@ -50,12 +52,12 @@ struct Relink {
 };
 
 std::string random_uuid() {
-  thread_local std::random_device random;
-  const auto word = [&] { return std::uint32_t{random()}; };
-  const std::uint32_t middle = word();
-  const std::uint32_t late = word();
-  return fmt::format("{:08x}-{:04x}-4{:03x}-{:04x}-{:04x}{:08x}", word(), middle >> 16,
-                     middle & 0xfff, 0x8000 | (late >> 18), late & 0xffff, word());
+  std::string bytes(16, '\0');
+  const int failure = getentropy(bytes.data(), bytes.size());
+  KITH_INVARIANT(failure == 0);
+  bytes[6] = static_cast<char>((bytes[6] & 0x0f) | 0x40);
+  bytes[8] = static_cast<char>((bytes[8] & 0x3f) | 0x80);
+  return query::uuid_text(bytes);
 }
 
 RecordPtr copy_without_links(const Record& record) {

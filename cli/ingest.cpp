@@ -33,6 +33,11 @@ void print_status(const Value& status, Console& console) {
     console.print(fmt::format("Extracting {} again: {} of {}", text_of(extraction["type"]),
                               text_of(extraction["done"]), text_of(extraction["total"])));
   }
+  for (const Value& index : items_of(status["indexes"])) {
+    if (index["ready"] == true) continue;
+    console.print(fmt::format("Building the index of {}.{}", text_of(index["type"]),
+                              text_of(index["property"])));
+  }
   for (const Value& trouble : items_of(status["troubles"])) {
     console.print(fmt::format("Failing since {}: {}: {}", text_of(trouble["since"]),
                               text_of(trouble["job"]), text_of(trouble["message"])));

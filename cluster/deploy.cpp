@@ -1,5 +1,8 @@
 #include "cluster/deploy.hpp"
 
+#include "answers/fit.hpp"
+#include "answers/indexes.hpp"
+#include "answers/threads.hpp"
 #include "authz/model/models.hpp"
 #include "ingest/completion.hpp"
 #include "ingest/source_position.hpp"
@@ -58,8 +61,19 @@ Result<> forget_removed_sources(graph::Transaction& transaction, const Project& 
   return {};
 }
 
+/// Reading all objects can take long, so it has a thread of its own.
+Task<Result<>> note_schema(graph::Transaction& transaction, const Project& former,
+                           const Project& next, answers::Fit& fit, const std::stop_token& stop) {
+  if (former.schema_text == next.schema_text) co_return {};
+  answers::Threads thread(1, 1);
+  const auto check = [&] { return fit.check(former, transaction, stop); };
+  KITH_CO_TRY(co_await thread.run(check));
+  co_return co_await answers::request_indexes(transaction, *next.schema);
+}
+
 Task<Result<Deployed>> try_project(const graph::Backend& backend, const std::string& store_id,
-                                   const project::Compiled& compiled) {
+                                   const project::Compiled& compiled, answers::Fit& fit,
+                                   const std::stop_token& stop) {
   KITH_CO_ASSIGN(const graph::Snapshot snapshot, backend.replica.snapshot(store_id));
   KITH_CO_ASSIGN(const project::Deployment former, project::Deployment::of(snapshot.store()));
   graph::Transaction transaction(snapshot);
@@ -67,6 +81,7 @@ Task<Result<Deployed>> try_project(const graph::Backend& backend, const std::str
 
   bool extracts = false;
   if (std::string stored = project::encode(compiled.project); stored != snapshot.store().project) {
+    KITH_CO_TRY(co_await note_schema(transaction, former.project(), compiled.project, fit, stop));
     transaction.put(graph::CatalogKey{graph::Section::project}, std::move(stored));
     extracts = note_extractions(transaction, former.project(), compiled.project);
     note_views(transaction, former.project(), compiled.project);
@@ -120,12 +135,14 @@ Task<Result<Deployed>> deploy(const graph::Backend& backend, const std::string& 
   std::set<std::string> names;
   if (compiled.model) names = authz::names_in(*compiled.model);
   names.merge(ledger::letter_types());
+  names.merge(answers::names_in(*compiled.project.schema));
   names.insert(ingest::handover_type);
   names.insert(workspace::collection_type);
   for (const project::View& view : compiled.project.views()) names.insert(view.symbol());
   KITH_CO_TRY(co_await backend.intern(store_id, names, stop));
+  answers::Fit fit(compiled.project);
   co_return co_await graph::retry_conflicts(
-      stop, [&] { return try_project(backend, store_id, compiled); });
+      stop, [&] { return try_project(backend, store_id, compiled, fit, stop); });
 }
 
 Task<Result<Deployed>> deploy(const graph::Backend& backend, const std::string& store_id,

@@ -14,6 +14,7 @@ struct Deployed {
 
 /// Switches a store to a project in one revision, and notes the background work that this needs.
 /// What is the same as before is left alone, and without a model the store keeps the one it has.
+/// A schema that stored data contradicts is `invalid`.
 Task<Result<Deployed>> deploy(const graph::Backend& backend, const std::string& store_id,
                               const project::Compiled& compiled, const std::stop_token& stop);
 

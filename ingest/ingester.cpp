@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "answers/conformity.hpp"
+#include "answers/indexes.hpp"
 #include "ingest/documents.hpp"
 #include "ingest/play.hpp"
 #include "ingest/truncation.hpp"
@@ -19,6 +21,16 @@ bool depends_on_earlier(const Message& message) {
          (message.event() != nullptr && !message.event()->unchanged.empty());
 }
 
+void reject_misfits(std::vector<Extracted>& events, const project::Project& project) {
+  if (project.schema_text.empty()) return;
+  answers::Conformity conformity(*project.schema);
+  for (auto& [event, edges, points] : events) {
+    if (event == nullptr || !edges || event->document.is_null()) continue;
+    const Result<> fits = conformity.check(type_text(*event), event->id, event->document);
+    if (!fits) edges = Failure(fits.error());
+  }
+}
+
 Task<Result<>> run_scripts(const Ingester& ingester, const std::string& store_id,
                            std::span<const Message> messages, Prepared& prepared,
                            const std::stop_token& stop) {
@@ -31,6 +43,7 @@ Task<Result<>> run_scripts(const Ingester& ingester, const std::string& store_id
     extracted.push_back({item.event});
     if (item.error) extracted.back().edges = Failure(*item.error);
   }
+  reject_misfits(extracted, deployment.project());
   KITH_CO_TRY(co_await extract(extracted, deployment.project(), ingester.scripts(), stop));
   extracted.resize(count_for_one_write(extracted));
   KITH_CO_TRY(co_await intern_names(extracted, ingester.backend(), store_id, stop));
@@ -54,6 +67,8 @@ Task<Result<Ingested>> attempt(const Ingester& ingester, const std::string& stor
   KITH_CO_ASSIGN(graph::Transaction transaction, prepared.deployment->begin(backend.replica));
   KITH_CO_ASSIGN(ingested.outcomes, co_await play(transaction, messages, prepared.completed.items,
                                                   prepared.extracted));
+  KITH_CO_TRY(
+      co_await answers::update_indexes(transaction, *prepared.deployment->project().schema));
   if (truncation_of(messages[0]) != nullptr) ingested.outcomes[0].result = Accepted::applied;
   if (companion) KITH_CO_TRY(co_await companion(transaction, ingested.outcomes));
   KITH_CO_ASSIGN(ingested.revision, co_await backend.commit(transaction));

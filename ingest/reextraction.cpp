@@ -5,6 +5,7 @@
 #include "base/text.hpp"
 #include "graph/node_scan.hpp"
 #include "ingest/documents.hpp"
+#include "ingest/indexing.hpp"
 #include "ledger/dead_letters.hpp"
 #include "project/extraction_state.hpp"
 
@@ -145,7 +146,7 @@ Task<Result<>> reextract(const project::Deployment& deployment, const graph::Bac
   KITH_CO_ASSIGN(const auto types, project::types_to_extract(snapshot));
   Reextraction reextraction(deployment, backend, scripts, stop);
   for (const std::string& type : types) KITH_CO_TRY(co_await reextraction.run(type));
-  co_return {};
+  co_return co_await build_indexes(deployment, backend, stop);
 }
 
 Task<Result<std::size_t>> reextract(std::vector<NodeRef> nodes,

@@ -7,7 +7,7 @@ namespace kith::ingest {
 
 /// Runs the project's `extract` on every stored document of the types that wait for it, beside new
 /// events. A document for which it fails keeps its edges, and is a dead letter. It stores its
-/// place, and goes on from there when it is called again.
+/// place, and goes on from there when it is called again. After that it builds the indexes.
 Task<Result<>> reextract(const project::Deployment& deployment, const graph::Backend& backend,
                          script::Pool& scripts, const std::stop_token& stop);
 

@@ -1,8 +1,10 @@
 #include "ingest/truncation.hpp"
 
+#include "answers/indexes.hpp"
 #include "base/wire.hpp"
 #include "graph/node_scan.hpp"
 #include "ingest/documents.hpp"
+#include "project/deployment.hpp"
 
 namespace kith::ingest {
 namespace {
@@ -24,7 +26,8 @@ Task<Result<Revision>> note(const graph::Backend& backend, const std::string& st
 Task<Result<Revision>> sweep(const graph::Backend& backend, const std::string& store_id,
                              const std::vector<NodeRef>& nodes, const LogPlace& place) {
   KITH_CO_ASSIGN(const graph::Snapshot snapshot, backend.replica.snapshot(store_id));
-  graph::Transaction transaction(snapshot);
+  KITH_CO_ASSIGN(const project::Deployment deployment, project::Deployment::of(snapshot.store()));
+  KITH_CO_ASSIGN(graph::Transaction transaction, deployment.begin(backend.replica));
   KITH_CO_ASSIGN(const auto stored, co_await transaction.documents(nodes));
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     if (!is_swept(stored[i], place)) continue;
@@ -33,6 +36,7 @@ Task<Result<Revision>> sweep(const graph::Backend& backend, const std::string& s
     // Its stamp stays: a dead letter from after the truncation must still be able to follow.
     transaction.put(nodes[i], {.version = stored[i].version, .provenance = stored[i].provenance});
   }
+  KITH_CO_TRY(co_await answers::update_indexes(transaction, *deployment.project().schema));
   co_return co_await backend.commit(transaction);
 }
 

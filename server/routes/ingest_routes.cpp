@@ -2,15 +2,18 @@
 
 #include <charconv>
 
+#include "answers/indexes.hpp"
 #include "authz/tuples/tuple_edges.hpp"
 #include "base/instant.hpp"
 #include "base/text.hpp"
 #include "cluster/letters.hpp"
 #include "ingest/source_position.hpp"
 #include "ledger/health.hpp"
+#include "project/deployment.hpp"
 #include "project/extraction_state.hpp"
 #include "server/paging.hpp"
 #include "server/routes.hpp"
+#include "workspace/index_states.hpp"
 
 namespace kith::server::routes {
 namespace {
@@ -57,6 +60,18 @@ Result<Value> describe_extractions(const graph::Snapshot& snapshot) {
   return extractions;
 }
 
+Task<Result<Value>> describe_indexes(const graph::Snapshot& snapshot) {
+  KITH_CO_ASSIGN(const auto deployment, project::Deployment::of(snapshot.store()));
+  KITH_CO_ASSIGN(auto states, co_await workspace::index_states(snapshot));
+  Value::Array indexes;
+  for (const answers::Index& index : answers::indexes_of(*deployment.project().schema)) {
+    const bool ready = states[index.id()].phase == workspace::IndexState::Phase::ready;
+    indexes.emplace_back(Value::Object{
+        {"type", index.type->name}, {"property", index.property->name}, {"ready", ready}});
+  }
+  co_return indexes;
+}
+
 Result<Value> describe_troubles(const graph::Snapshot& snapshot) {
   KITH_ASSIGN(const auto all, ledger::troubles(snapshot));
   Value::Array troubles;
@@ -85,10 +100,12 @@ Reply describe_ingest(Call& call) {
   }
   KITH_CO_ASSIGN(Value sources, describe_sources(snapshot));
   KITH_CO_ASSIGN(Value extractions, describe_extractions(snapshot));
+  KITH_CO_ASSIGN(Value indexes, co_await describe_indexes(snapshot));
   KITH_CO_ASSIGN(Value troubles, describe_troubles(snapshot));
   Value status = Value::Object();
   status.set("sources", std::move(sources));
   status.set("extractions", std::move(extractions));
+  status.set("indexes", std::move(indexes));
   status.set("troubles", std::move(troubles));
   status.set("dead_letters", std::move(counts));
   status.set("dead_letters_capped", capped);

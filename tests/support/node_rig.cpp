@@ -66,8 +66,9 @@ NodeRig::NodeRig(cluster::NodeSettings settings) : settings_(std::move(settings)
   use_store("first");
 }
 
-void NodeRig::restart() {
+void NodeRig::restart(const std::function<void(const std::filesystem::path&)>& meanwhile) {
   node_.reset();
+  if (meanwhile) meanwhile(settings_.data);
   node_ = must(cluster::Node::open(settings_));
 }
 

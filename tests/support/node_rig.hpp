@@ -22,7 +22,8 @@ class NodeRig {
   explicit NodeRig(cluster::NodeSettings settings = {});
 
   /// Stops the node, whatever its background jobs are doing, and opens its folder again.
-  void restart();
+  /// `meanwhile` has the folder in between.
+  void restart(const std::function<void(const std::filesystem::path&)>& meanwhile = {});
   /// Creates the store if it is missing.
   void use_store(const std::string& name);
 
