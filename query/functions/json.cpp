@@ -36,7 +36,20 @@ Value in_order(const Value& json) {
   return made;
 }
 
+/// At least so many values are in the text. Each takes far more bytes once it is parsed.
+std::size_t count_values(std::string_view text) {
+  std::size_t count = 0;
+  bool in_string = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (!in_string && std::string_view(",]}").find(text[at]) != std::string_view::npos) ++count;
+    if (text[at] == '"') in_string = !in_string;
+    if (text[at] == '\\') ++at;
+  }
+  return count / 2;
+}
+
 Datum parse(const Call& call) {
+  check_bytes(sizeof(Value), count_values(call.text(0)));
   const Result<Value> json = parse_json(call.text(0));
   if (!json) reject(Fault::value, {}, "{}", json.error().message);
   checked_bytes(*json);
