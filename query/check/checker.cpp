@@ -24,7 +24,7 @@ bool is_write(const typed::Expr& expr) {
 scope::Tree scoped(const syntax::Expr& written, const Schema& schema, Scoping scoping,
                    bool has_subject) {
   scope::Tree tree = scope::resolve(written, schema, has_subject);
-  if (!scoping.simple || scoping.warn) scope::factor(tree, schema, scoping.warn);
+  scope::factor(tree, schema, scoping);
   return tree;
 }
 

@@ -210,8 +210,7 @@ ExprPtr Checker::backward(const ExprPtr& from, const std::string& name, Edges ed
     reject(Fault::reference, span_, "no stored link {} leads to {}{}", quote(name),
            quote(name_of(from->type)), is_computed ? "; a computed link has no backlink" : "");
   }
-  const Cardinality cardinality = from->cardinality.times({false, !are_exclusive(type.links)});
-  return merged(make(typed::Follow{name, true, edges == Edges::each}, {from}, type, cardinality),
+  return merged(make(typed::Follow{name, true, edges == Edges::each}, {from}, type, any_number),
                 from, edges);
 }
 
@@ -269,7 +268,7 @@ ExprPtr Checker::narrow(const ExprPtr& from, const Type& to) {
   }
   const auto* follow = from->as<typed::Follow>();
   const bool is_backlink = follow != nullptr && follow->backward;
-  if (is_subtype(from->type, to)) return from;
+  if (!is_backlink && is_subtype(from->type, to)) return from;
   Type type = intersection_of(from->type, to);
   Cardinality cardinality = from->cardinality.times(at_most_one);
   if (is_backlink) {

@@ -63,8 +63,11 @@ struct Prefix {
 
 class Factorer {
  public:
-  Factorer(Tree& tree, const Schema& schema, bool warn)
-      : tree_(tree), schema_(schema), warn_(warn) {}
+  Factorer(Tree& tree, const Schema& schema, Scoping scoping)
+      : tree_(tree),
+        schema_(schema),
+        everywhere_(!scoping.simple || scoping.warn),
+        warn_(scoping.warn) {}
 
   void in_scope(Expr& expr) {
     if (expr.as<Select>() != nullptr) return in_select(expr);
@@ -81,7 +84,9 @@ class Factorer {
     if (expr.as<Select>() != nullptr) return in_select(expr);
     for (std::size_t part = 0; part < expr.parts.size(); ++part) {
       const Place place = place_of(expr, part);
-      if (place == Place::direct || place == Place::optional) {
+      const bool own_scope = !everywhere_ && expr.parts[part].as<Shape>() != nullptr &&
+                             expr.as<Shape>() == nullptr && is_path(under_shapes(expr.parts[part]));
+      if (!own_scope && (place == Place::direct || place == Place::optional)) {
         below(expr.parts[part]);
       } else {
         in_scope(expr.parts[part]);
@@ -91,7 +96,8 @@ class Factorer {
 
   void in_select(Expr& expr) {
     auto& select = std::get<Select>(expr.node);
-    while (add_loop(expr)) {
+    const bool binds = is_path(under_shapes(expr.parts[select.loops.size()]));
+    while ((binds || everywhere_) && add_loop(expr, warn_ && !binds)) {
       if (select.loops.size() > limits::query_depth) {
         reject(Fault::limit, expr.span, "more than {} paths are factored here",
                limits::query_depth);
@@ -121,7 +127,7 @@ class Factorer {
     return std::nullopt;
   }
 
-  bool add_loop(Expr& expr) {
+  bool add_loop(Expr& expr, bool warn) {
     const std::vector<Reference> references = references_in(expr, tree_);
     Prefix all;
     for (const Reference& reference : references) all.users.push_back(&reference);
@@ -130,7 +136,25 @@ class Factorer {
 
     Expr source = prefix->direct_user()->prefix(prefix->length);
     const std::string text = text_of(source);
-    check_correlation(*prefix, text);
+    for (const Reference* user : prefix->users) {
+      if (user->in_write && !user->from_single) {
+        reject(Fault::reference, user->path->span, "cannot reference correlated set {} here",
+               quote(text));
+      }
+    }
+    if (const Reference* culprit = splits_link(*prefix)) {
+      source = at_most_one(
+          std::move(source), culprit->path->span,
+          fmt::format("reference to {} changes the interpretation of {} elsewhere in the query",
+                      quote(text_of(*culprit->path)), quote(text)));
+    } else if (warn) {
+      const Span span = source.span;
+      source = at_most_one(
+          std::move(source), span,
+          fmt::format("attempting to factor out {} here: the query means something else under "
+                      "simple scoping; write a 'for' loop over it",
+                      quote(text)));
+    }
     Loop loop{tree_.declare(text), true};
     for (const Reference* user : prefix->users) {
       if (user->direct && !user->optional) loop.optional = false;
@@ -138,19 +162,14 @@ class Factorer {
       Expr& use = user->prefix(prefix->length);
       use = Expr{Read{loop.variable}, {}, use.span};
     }
-    if (warn_) source = forbidden(std::move(source), text);
     auto& loops = std::get<Select>(expr.node).loops;
     expr.parts.insert(expr.parts.begin() + std::ssize(loops), std::move(source));
     loops.push_back(loop);
     return true;
   }
 
-  static Expr forbidden(Expr source, const std::string& text) {
-    Expr single{Single{fmt::format("attempting to factor out {} here: the query means something "
-                                   "else under simple scoping; write a 'for' loop over it",
-                                   quote(text))},
-                {},
-                source.span};
+  static Expr at_most_one(Expr source, Span span, std::string complaint) {
+    Expr single{Single{std::move(complaint)}, {}, span};
     single.parts.push_back(std::move(source));
     return single;
   }
@@ -169,44 +188,37 @@ class Factorer {
            });
   }
 
-  /// A loop may not go around a write. Nor may a clause put one around a link of its subject, which
-  /// would then give an object several times.
-  void check_correlation(const Prefix& prefix, const std::string& text) const {
+  /// The clause that would put the loop around a link of its subject, which could then give an
+  /// object several times; or null.
+  [[nodiscard]] const Reference* splits_link(const Prefix& prefix) const {
     const Reference& direct = *prefix.direct_user();
-    for (const Reference* user : prefix.users) {
-      if (user->in_write && !user->from_single) {
-        reject(Fault::reference, user->path->span, "cannot reference correlated set {} here",
-               quote(text));
-      }
-    }
-    if (direct.from_single && prefix.length == 2) return;
-    const auto leaves_direct = [&](const Reference* user) {
-      return user->steps.size() == prefix.length ||
-             user->steps[prefix.length] != direct.steps[prefix.length];
-    };
     const auto after = std::span(direct.steps).subspan(prefix.length);
-    if (std::ranges::none_of(after, [&](const std::string& step) { return is_link(step); })) return;
+    if ((direct.from_single && prefix.length == 2) ||
+        std::ranges::none_of(after, [&](const std::string& step) { return is_link(step); })) {
+      return nullptr;
+    }
     const Reference* culprit = nullptr;
     for (const Reference* user : prefix.users) {
-      if (user->bound >= prefix.length || !leaves_direct(user)) continue;
-      if (!user->in_clause) return;
+      const bool goes_along =
+          user->steps.size() > prefix.length && user->steps[prefix.length] == after[0];
+      if (user->bound >= prefix.length || goes_along) continue;
+      if (!user->in_clause) return nullptr;
       if (culprit == nullptr) culprit = user;
     }
-    if (culprit == nullptr) return;
-    reject(Fault::reference, culprit->path->span,
-           "reference to {} changes the interpretation of {} elsewhere in the query",
-           quote(text_of(*culprit->path)), quote(text));
+    return culprit;
   }
 
   Tree& tree_;
   const Schema& schema_;
+  /// And not only where a subject is a path.
+  bool everywhere_;
   bool warn_;
 };
 
 }  // namespace
 
-void factor(Tree& tree, const Schema& schema, bool warn) {
-  Factorer(tree, schema, warn).in_scope(tree.root);
+void factor(Tree& tree, const Schema& schema, Scoping scoping) {
+  Factorer(tree, schema, scoping).in_scope(tree.root);
 }
 
 }  // namespace kith::query::scope

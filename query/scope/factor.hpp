@@ -4,10 +4,12 @@
 
 namespace kith::query::scope {
 
-/// Legacy path factoring, as a rewrite. Where a scope uses a path directly, and it or a scope
-/// within has another path that starts the same, their longest common start becomes a loop.
+/// Path factoring, as a rewrite. Where a scope uses a path directly, and it or a scope within has
+/// another path that starts the same, their longest common start becomes a loop.
 ///
-/// With `warn`, each such loop must be over at most one element, and so changes no result.
-void factor(Tree& tree, const Schema& schema, bool warn);
+/// Simple scoping keeps that only for a subject that is a path, as Gel does:
+/// `select User.name filter User.age > 9`. With `warn`, any other loop must be over at most one
+/// element, and so changes no result.
+void factor(Tree& tree, const Schema& schema, Scoping scoping);
 
 }  // namespace kith::query::scope

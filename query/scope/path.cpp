@@ -2,6 +2,11 @@
 
 namespace kith::query::scope {
 
+bool is_path(const Expr& expr) {
+  if (is_step(expr)) return is_path(expr.parts[0]);
+  return expr.as<Root>() != nullptr || expr.as<Read>() != nullptr;
+}
+
 std::string step_text(const Expr& expr) {
   if (const Root* root = expr.as<Root>())
     return std::visit([](const auto* named) { return named->name; }, root->named);

@@ -9,6 +9,9 @@ namespace kith::query::scope {
   return expr.as<Step>() != nullptr || expr.as<Intersection>() != nullptr;
 }
 
+/// Whether it is steps from a name or a variable.
+[[nodiscard]] bool is_path(const Expr& expr);
+
 /// A step, or the name in the schema that starts a path. The same text is the same step.
 [[nodiscard]] std::string step_text(const Expr& expr);
 

@@ -221,7 +221,7 @@ class Resolver {
     const syntax::Clauses& clauses = written.clauses;
     if (clauses.filter || !clauses.order.empty() || clauses.offset || clauses.limit)
       return selected(std::move(value), {}, clauses, span);
-    element.plain = !written.shape;
+    element.plain = !written.shape && !written.source_type && !written.target_type;
     return value;
   }
 
@@ -330,11 +330,16 @@ class Resolver {
     return body;
   }
 
+  /// Link properties among its elements are for the link that the new object goes into.
   Expr on(const syntax::Insert& insert, Span span) {
     demand_values(insert.elements, "an insert");
+    std::vector<syntax::Element> own;
+    std::vector<syntax::Element> of_link;
+    for (const syntax::Element& element : insert.elements)
+      (element.link_property ? of_link : own).push_back(element);
     Expr expr = make(Insert{}, span);
-    expr.node = Insert{schema_.type_of(insert.type), add_elements(insert.elements, expr.parts)};
-    return expr;
+    expr.node = Insert{schema_.type_of(insert.type), add_elements(own, expr.parts)};
+    return of_link.empty() ? std::move(expr) : shaped(std::move(expr), of_link, span);
   }
 
   Expr on(const syntax::Update& update, Span span) {
