@@ -92,6 +92,8 @@ LineEditor::~LineEditor() = default;
 LineEditor::Line LineEditor::read(const std::string& prompt) {
   state_->prompt = prompt;
   state_->interrupted = false;
+  // libedit would show the prompt first, and the terminal would echo what is typed meanwhile.
+  el_set(state_->editor.get(), EL_PREP_TERM, 1);
   int count = 0;
   const char* text = el_gets(state_->editor.get(), &count);
   if (text != nullptr && !state_->interrupted) return {Key::enter, text};
