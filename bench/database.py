@@ -14,8 +14,6 @@ from servers import free_port
 from wrk import Speed
 
 SCRIPT = ROOT / "scripts/postgres.sh"
-# A new connection is a new process, which has yet to map the shared buffers and to plan.
-UNTIMED_SECONDS = 2
 
 
 class Lookup(NamedTuple):
@@ -59,9 +57,12 @@ class Database:
         return [(int(each[4]) + int(each[5]) / 1e6, int(each[2]) / 1000) for each in lines]
 
     def measure(self, lookup: Lookup, seconds: int) -> Speed:
-        """On one connection, with random keys."""
-        log = self._log(lookup, UNTIMED_SECONDS + seconds)
-        timed = [each for each in log if each[0] >= log[0][0] + UNTIMED_SECONDS]
+        """On one connection, with random keys, after as long again untimed.
+
+        A new connection is a new process, which has yet to map the shared buffers.
+        """
+        log = self._log(lookup, 2 * seconds)
+        timed = [each for each in log if each[0] >= log[0][0] + seconds]
         if len(timed) < 2:
             raise Failure(f"pgbench ended only {len(timed)} requests in {seconds} s")
         times = sorted(ms for _, ms in timed)

@@ -32,13 +32,14 @@ SHAPE = """select Author {
   name,
   books: { title, year, reviews: { stars, body } order by .day } order by .title
 } filter .id = <str>$key"""
+# One row_to_json is no slower than json_agg at each level, and faster than json_build_object.
 SHAPE_SQL = """SELECT row_to_json(a) FROM (
-  SELECT name, array_to_json(ARRAY(
+  SELECT name, ARRAY(
     SELECT b FROM (
-      SELECT title, year, array_to_json(ARRAY(
+      SELECT title, year, ARRAY(
         SELECT r FROM (SELECT stars, body FROM review WHERE book_id = book.id ORDER BY day) r
-      )) AS reviews FROM book WHERE author_id = author.id ORDER BY title) b
-  )) AS books FROM author WHERE id = :key) a"""
+      ) AS reviews FROM book WHERE author_id = author.id ORDER BY title) b
+  ) AS books FROM author WHERE id = :key) a"""
 BY_ISBN = "select Book { title, year } filter .isbn = <str>$key"
 BY_ISBN_SQL = "SELECT row_to_json(b) FROM (SELECT title, year FROM book WHERE isbn = :key) b"
 ALLOWED = f"""select Book {{ id, title }}
@@ -83,10 +84,10 @@ def speeds_of(pair: Pair, store: str, database: Database, rounds: int) -> list[S
         if row != pair.answer(key):
             raise Failure(f"{pair.name}: PostgreSQL's answer for {key} is wrong: {row}")
     load = Load(store, work)
-    load.warm_up(ROUND_SECONDS, patience=30)
+    seconds = min(ROUND_SECONDS, rounds)
+    load.warm_up(seconds, patience=30)
     speeds = [
-        (load.measure(ROUND_SECONDS), database.measure(pair.lookup, ROUND_SECONDS))
-        for _ in range(rounds)
+        (load.measure(seconds), database.measure(pair.lookup, seconds)) for _ in range(rounds)
     ]
     verify(store, work)
     return [Speed(*map(median, zip(*side, strict=True))) for side in zip(*speeds, strict=True)]
