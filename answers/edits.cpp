@@ -36,10 +36,10 @@ void set_field(Value& map, const Pointer& property, const query::Set& values,
   map.set(property.name, property.multi ? Value(std::move(items)) : std::move(items[0]));
 }
 
-/// `former` is null for a new edge.
-std::string properties_of(const Target& target, const std::string* former, const Record& source,
-                          const Pointer& link) {
-  if (target.properties.empty() && former != nullptr) return *former;
+/// `former` is null for a new edge. Fields that the schema does not declare always stay.
+std::string properties_of(const Target& target, const std::string* former, Assignment assignment,
+                          const Record& source, const Pointer& link) {
+  if (link.properties.empty()) return former != nullptr ? *former : "";
   const bool had_some = former != nullptr && !former->empty();
   const Value before = had_some ? or_throw(parse_msgpack(*former)) : Value(Value::Object());
   Value map = before.object() != nullptr ? before : Value(Value::Object());
@@ -48,7 +48,12 @@ std::string properties_of(const Target& target, const std::string* former, const
       if (const Pointer* property = link.find(name)) set_field(map, *property, values, source);
     }
   };
-  if (former == nullptr) set_all(target.defaults);
+  if (former == nullptr || assignment == Assignment::assign) {
+    for (const Pointer& property : link.properties) {
+      if (!property.computed) set_field(map, property, {}, source);
+    }
+    set_all(target.defaults);
+  }
   set_all(target.properties);
   if (had_some && map == before) return *former;
   return map.object()->empty() ? "" : packed(map, source);
@@ -71,8 +76,10 @@ void edit_property(Value& payload, const Record& record, const Pointer& property
   if (edit.assignment == Assignment::add) {
     std::ranges::move(edit.values, std::back_inserter(values));
   } else {
-    const absl::flat_hash_set<Datum, query::DatumHash> gone(edit.values.begin(), edit.values.end());
-    const auto is_gone = [&](const Datum& value) { return gone.contains(value); };
+    // Each value that is given takes away one.
+    absl::flat_hash_map<Datum, std::ptrdiff_t, query::DatumHash> to_take;
+    for (const Datum& value : edit.values) ++to_take[value];
+    const auto is_gone = [&](const Datum& value) { return to_take[value]-- > 0; };
     values.erase(std::remove_if(values.begin(), values.end(), is_gone), values.end());
   }
   set_field(payload, property, values, record);
@@ -100,7 +107,7 @@ std::vector<Linked> edit_link(const std::vector<Linked>& former, const Record& s
     }
     const auto place = places.find(target.record->node);
     const std::string* had = place == places.end() ? nullptr : &former[place->second].properties;
-    Linked edge{target.record, &link, properties_of(target, had, source, link)};
+    Linked edge{target.record, &link, properties_of(target, had, edit.assignment, source, link)};
     if (had != nullptr && edit.assignment == Assignment::add) {
       edges[place->second] = std::move(edge);
     } else {

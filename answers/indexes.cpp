@@ -21,6 +21,8 @@ using Phase = IndexState::Phase;
 
 /// Of a longer value, a key has so many bytes and a hash.
 constexpr std::size_t kept_value_bytes = 48;
+/// Beyond one for each value. All that is found is held at once, whereas a scan streams.
+constexpr std::size_t most_hits = 50'000;
 constexpr std::size_t read_bytes = 8 * limits::mib;
 
 std::uint64_t stable_hash(std::string_view bytes) {
@@ -225,6 +227,7 @@ std::optional<std::vector<graph::RefQuery>> look_up(Reads& reads, const query::T
       const Symbol type = found_types[i];
       for (const graph::Entry& entry : batch.entries)
         addresses.push_back({{type, id_in(entry.key)}});
+      if (addresses.size() > values.size() + most_hits) return std::nullopt;
       if (!batch.full) continue;
       graph::EntriesQuery rest = queries[i];
       rest.range.first = graph::Range::after(batch.entries.back().key);

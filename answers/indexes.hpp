@@ -27,7 +27,8 @@ struct Index {
 [[nodiscard]] std::vector<Index> indexes_of(const query::ObjectType& type);
 [[nodiscard]] std::vector<Index> indexes_of(const query::Schema& schema);
 
-/// The addresses under these values; nothing unless each type has that index, fully built.
+/// The addresses under these values; nothing unless each type has that index, fully built, and
+/// they are few enough to hold.
 [[nodiscard]] std::optional<std::vector<graph::RefQuery>> look_up(Reads& reads,
                                                                   const query::TypeSet& types,
                                                                   std::string_view property,

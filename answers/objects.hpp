@@ -37,7 +37,7 @@ class Objects {
   [[nodiscard]] Records by_id(const query::TypeSet& types, query::Elements ids);
 
   /// Each object once whose property has one of the values, and perhaps others. Nothing unless each
-  /// type has that index, fully built.
+  /// type has that index, fully built, and they are few enough to hold.
   [[nodiscard]] std::optional<Records> by_index(const query::TypeSet& types,
                                                 std::string_view property, query::Elements values);
 

@@ -9,8 +9,8 @@ namespace kith::answers {
 
 struct Target {
   RecordPtr record;
-  /// The link properties that the query gives; an empty set clears one. The others keep their
-  /// values on an edge that exists, and on a new one have their `defaults`.
+  /// The link properties that the query gives; an empty set clears one. The others have their
+  /// `defaults`, unless `+=` finds the edge there and so keeps their values.
   std::vector<std::pair<std::string_view, query::Set>> properties{};
   std::vector<std::pair<std::string_view, query::Set>> defaults{};
 };

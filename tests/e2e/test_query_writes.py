@@ -1,10 +1,10 @@
 """`insert`, `update` and `delete`: what they store, and what the schema and streams forbid."""
 
 import pytest
-from querying import SIMPLE, ask, fault, send
 
 from calling import call
 from cluster import at_once
+from querying import SIMPLE, ask, fault, send
 from store import event, tuple_key, tuple_keys
 
 SCHEMA = """
@@ -23,6 +23,7 @@ type File {
   annotation kith::type := 'file';
   title: str;
   author: str;
+  multi tags: str;
   owner: User;
   multi viewer: User { weight: Percent; note: str; };
 }
@@ -113,7 +114,7 @@ def test_a_conditional_tuple_is_no_link_and_is_not_replaced(office):
     assert "has a condition" in broken(office, f"update File set {{ viewer += {ANNE} }}")
 
 
-def test_link_properties_are_kept_unless_they_are_given(office):
+def test_link_properties_are_kept_by_adding_and_erased_by_assigning(office):
     ask(office, f"insert File {{ id := 'f', viewer := {ANNE} {{ @weight := 5, @note := 'x' }} }}")
     ask(office, f"update File set {{ viewer += {ANNE} {{ @weight := 6 }} }}")
     ask(office, f"update File set {{ viewer += {BOB} }}")
@@ -126,6 +127,14 @@ def test_link_properties_are_kept_unless_they_are_given(office):
         }
     ]
     assert "100" in broken(office, f"update File set {{ viewer += {BOB} {{ @weight := 101 }} }}")
+    ask(office, "update File set { viewer := .viewer { @weight := 1 } }")
+    assert ask(office, "select (sum(File.viewer@weight), count(File.viewer@note))") == [[2, 0]]
+
+
+def test_subtracting_takes_one_element_for_each(office):
+    ask(office, "insert File { id := 'f', tags := {'a', 'b', 'a', 'b', 'a'} }")
+    ask(office, "update File set { tags -= {'a', 'b', 'a', 'c'} }")
+    assert office.document("file:f") == {"tags": ["b", "a"]}
 
 
 def test_what_a_query_wrote_is_extracted(office):

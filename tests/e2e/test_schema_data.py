@@ -4,9 +4,9 @@ import random
 import threading
 
 import pytest
-from querying import SIMPLE, ask
 
 import calling
+from querying import SIMPLE, ask
 from store import Store, deletion, event
 from waiting import eventually, eventually_equal
 
@@ -153,6 +153,13 @@ def test_an_index_is_built_beside_events(store):
         assert ask(store, "select count(Item filter .word = 'moved')") == [moved]
     found = "select count(for n in array_unpack(<array<str>>$0) select Item filter .word = n)"
     assert ask(store, found, [[str(n) for n in range(20_000)]]) == [20_000 - moved]
+
+
+def test_a_value_that_very_many_objects_have_is_found_in_all(store):
+    store.apply(schema(ITEMS % INDEXED))
+    store.publish(*(event(f"Item:{n}", word="all", sizes=[n % 20]) for n in range(60_000)))
+    counts = "select (count(Item filter .word = 'all'), count(Item filter .sizes = 3))"
+    assert ask(store, counts) == [[60_000, 3000]]
 
 
 @pytest.mark.parametrize(
