@@ -6,7 +6,7 @@ kith_library(answers
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 target_sources(kith_answers PRIVATE
   conformity.cpp deletion.cpp demands.cpp edits.cpp exclusions.cpp fit.cpp indexes.cpp
-  new_demands.cpp objects.cpp reads.cpp record.cpp scan.cpp writer.cpp)
+  new_demands.cpp objects.cpp reads.cpp record.cpp relinks.cpp scan.cpp writer.cpp)
 target_link_libraries(kith_answers PUBLIC kith_project PRIVATE kith_workspace PkgConfig::xxhash)
 
 # Evaluation.

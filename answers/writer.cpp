@@ -11,6 +11,7 @@
 #include "answers/edits.hpp"
 #include "answers/exclusions.hpp"
 #include "answers/indexes.hpp"
+#include "answers/relinks.hpp"
 #include "base/invariant.hpp"
 #include "base/msgpack.hpp"
 #include "base/names.hpp"
@@ -40,15 +41,6 @@ struct Pending {
   [[nodiscard]] bool touches(std::string_view name) const {
     return std::ranges::count(touched, name, &Pointer::name) > 0;
   }
-};
-
-/// An edge that comes, goes, or gets other properties.
-struct Relink {
-  graph::Edge edge;
-  const Record* source = nullptr;
-  /// One of them may be null.
-  const Linked* former = nullptr;
-  const Linked* next = nullptr;
 };
 
 std::string random_uuid() {
@@ -152,7 +144,7 @@ class Writer::Changes {
     for (Pending* pending : kept) complete(*pending);
     in_batches(kept, [&](std::span<Pending*> batch) { write_documents(batch); });
     for (const Pending* pending : kept) check_alone(*pending, relinks);
-    in_batches(relinks, [&](std::span<Relink> batch) { write_edges(batch); });
+    in_batches(relinks, [&](auto batch) { write_relinks(batch, transaction_, reads_); });
     const auto deleted =
         delete_objects(std::exchange(removals_, {}), schema_, transaction_, objects_, reads_);
     std::erase_if(kept, [&](const Pending* each) { return deleted.contains(each->after->node); });
@@ -264,54 +256,11 @@ class Writer::Changes {
       const std::vector<Linked>& edges = *record.edges(pointer->name, false);
       Demands::check_count(record, *pointer, edges);
       reads_.budget().tick(stored.size() + edges.size());
-      const Symbol label = intern(pointer->name);
-      absl::flat_hash_map<NodeRef, const Linked*> left;
-      for (const Linked& edge : stored) left[edge.record->node] = &edge;
-      for (const Linked& edge : edges) {
-        const auto found = left.extract(edge.record->node);
-        const Linked* former = found ? found.mapped() : nullptr;
-        if (former != nullptr && former->properties == edge.properties) continue;
-        demands_.check_edge(record, edge);
-        relinks.push_back({{record.node, label, edge.record->node}, &record, former, &edge});
-      }
-      for (const Linked& edge : stored) {
-        if (left.contains(edge.record->node))
-          relinks.push_back({{record.node, label, edge.record->node}, &record, &edge});
+      for (const Relink& relink : relinks_between(stored, edges, record, intern(pointer->name))) {
+        if (relink.next != nullptr) demands_.check_edge(record, *relink.next);
+        relinks.push_back(relink);
       }
     }
-  }
-
-  void write_edges(std::span<Relink> relinks) {
-    std::vector<graph::Edge> edges;
-    for (const Relink& relink : relinks) edges.push_back(relink.edge);
-    const auto claims = reads_.claims(edges);
-    for (std::size_t i = 0; i < relinks.size(); ++i) {
-      const Relink& relink = relinks[i];
-      for (const graph::StoredClaim& claim : claims[i]) check_claim(relink, claim);
-      transaction_.put(graph::Claim{relink.edge}, relink.next != nullptr
-                                                      ? std::optional(relink.next->properties)
-                                                      : std::nullopt);
-    }
-  }
-
-  void check_claim(const Relink& relink, const graph::StoredClaim& claim) {
-    const bool plain = graph::terms_of(claim.payload) == graph::Terms::plain;
-    const bool own = claim.claimant == NodeRef::none;
-    if (own ? plain : !plain || relink.former == nullptr) return;
-    const Linked& edge = relink.former != nullptr ? *relink.former : *relink.next;
-    const std::string link = fmt::format("the link {} from {} to {}", quote(edge.link->name),
-                                         address_of(*relink.source), address_of(*edge.record));
-    if (own) reject(Fault::constraint, {}, "cannot write {}: its tuple has a condition", link);
-    const std::string_view action = relink.next != nullptr ? "change" : "remove";
-    const std::string type(reads_.snapshot().symbols().text(type_of(claim.claimant)));
-    if (type == graph::edge_type) {
-      reject(Fault::access, {}, "cannot {} {}: it is an edge with an id; use a function instead",
-             action, link);
-    }
-    const std::string id = reads_.read(std::vector{graph::NameQuery{claim.claimant}})[0];
-    reject(Fault::access, {},
-           "cannot {} {}: it is extracted from the document {}; change that instead", action, link,
-           quote(type + ':' + id));
   }
 
   void check_together(const std::vector<Pending*>& changed) {
