@@ -20,7 +20,7 @@ std::vector<graph::Derived> evaluate_roots(const graph::Snapshot& snapshot,
       reject(query::Fault::limit, {}, "the document is larger than {} bytes",
              limits::script_result_bytes);
     }
-    found.emplace(root, std::move(json));
+    found[root] = std::move(json);
   };
   answers::Objects objects(*alias.schema, snapshot, budget);
   const answers::Records records = objects.load(roots);

@@ -163,6 +163,7 @@ Reply get_derived(Call& call) {
   KITH_CO_ASSIGN(const auto nodes, co_await snapshot.read(addresses));
   const Symbol symbol = snapshot.symbols().find(found.symbol());
   std::vector<graph::DerivedQuery> queries;
+  queries.reserve(nodes.size());
   for (const NodeRef node : nodes) queries.push_back({symbol, node});
   KITH_CO_ASSIGN(auto derived, co_await snapshot.read(queries));
   std::erase_if(derived, [](const auto& each) { return !each.json && each.failure.empty(); });

@@ -5,7 +5,7 @@ COUNTERS = (
     SIMPLE
     + """
 type Counter { required name: str { constraint exclusive; }; required value: int64; }
-alias Doubled { using (select Counter { id, twice := .value * 2 }); annotation kith::view := 'true'; }
+alias Doubled { using (Counter { id, twice := .value * 2 }); annotation kith::view := 'true'; }
 """
 )
 INCREMENT = "select (update Counter filter .name = 'hits' set { value := .value + 1 }).value"
