@@ -54,6 +54,7 @@ class Examination {
       });
     }
     std::vector<graph::JournalQuery> unread;
+    unread.reserve(reads_.snapshot().partitions());
     for (std::size_t id = 0; id < reads_.snapshot().partitions(); ++id)
       unread.push_back({static_cast<PartitionId>(id), since});
     while (!unread.empty()) {

@@ -139,6 +139,7 @@ class Writer::Changes {
   void finish() {
     if (!pending_.empty() || !removals_.empty()) transaction_.rely_on({graph::Section::project});
     std::vector<Pending*> kept;
+    kept.reserve(pending_.size());
     for (Pending& pending : pending_) kept.push_back(&pending);
     std::vector<Relink> relinks;
     for (Pending* pending : kept) complete(*pending);

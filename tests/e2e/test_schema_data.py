@@ -2,10 +2,12 @@
 
 import random
 import threading
+import uuid
 
 import pytest
 
 import calling
+from cluster import through
 from querying import SIMPLE, ask
 from store import Store, deletion, event
 from waiting import eventually, eventually_equal
@@ -245,3 +247,15 @@ def test_a_schema_can_be_changed_while_events_never_pause(store):
         for thread in floods:
             thread.join()
     assert len(store.publish(event("Item:late"))["rejected"]) == 1
+
+
+def test_a_schema_is_tested_and_its_index_built_across_a_cluster(trio):
+    first = Store(trio.nodes[0], f"items-{uuid.uuid4().hex[:12]}")
+    first.publish(*(event(f"Item:{n}", word=str(n % 4999)) for n in range(5000)))
+    exclusive = {"files": schema("type Item { word: str { constraint exclusive; } }")}
+    assert 'have "0"' in first.request("PUT", "/project", exclusive).error(400, "invalid_project")
+    first.apply(schema(ITEMS % "index on (.word);"))
+    for store in (through(node, first) for node in trio.nodes):
+        eventually_equal(lambda store=store: indexes(store), {"word": True})
+        found = ask(store, "select Item filter .word = '0' order by .id")
+        assert found == [{"id": "0"}, {"id": "4999"}]
