@@ -23,12 +23,6 @@ const std::uint64_t* thread_counter(const char* name) {
   return found ? counter : &nothing;
 }
 
-std::int64_t held_by_thread() {
-  thread_local const std::uint64_t* const allocated = thread_counter("thread.allocatedp");
-  thread_local const std::uint64_t* const freed = thread_counter("thread.deallocatedp");
-  return static_cast<std::int64_t>(*allocated - *freed);
-}
-
 }  // namespace
 
 Budget::Budget(Limits limits, std::stop_token stop)
@@ -36,15 +30,24 @@ Budget::Budget(Limits limits, std::stop_token stop)
       stop_(std::move(stop)),
       deadline_(std::chrono::steady_clock::now() + limits.time),
       next_test_(std::min(ticks_between_tests, limits.ticks)),
-      held_at_start_(held_by_thread()) {}
+      stack_start_(std::bit_cast<std::intptr_t>(__builtin_frame_address(0))) {
+  thread_local const std::uint64_t* const allocated = thread_counter("thread.allocatedp");
+  thread_local const std::uint64_t* const freed = thread_counter("thread.deallocatedp");
+  allocated_ = allocated;
+  freed_ = freed;
+  most_held_ = held() + static_cast<std::int64_t>(std::min(limits.memory_bytes, SIZE_MAX / 4));
+}
 
-void Budget::before_read() { held_before_read_ = held_by_thread(); }
+void Budget::before_read() { held_before_read_ = held(); }
 
 void Budget::after_read(std::size_t answer_bytes) {
   if (mallctl != nullptr)
-    held_at_start_ +=
-        held_by_thread() - held_before_read_ - static_cast<std::int64_t>(answer_bytes);
+    most_held_ += held() - held_before_read_ - static_cast<std::int64_t>(answer_bytes);
   tick(answer_bytes / limits::kib);
+}
+
+void Budget::too_deep() {
+  reject(query::Fault::limit, {}, "the query's loops and bindings are nested too deeply to run");
 }
 
 void Budget::test() {
@@ -57,7 +60,7 @@ void Budget::test() {
     reject(query::Fault::timeout, {}, "the query ran for more than {} ms (--query-timeout)",
            limits_.time.count());
   }
-  if (held_by_thread() - held_at_start_ > static_cast<std::int64_t>(limits_.memory_bytes)) {
+  if (held() > most_held_) {
     reject(query::Fault::limit, {}, "the query needs more than {} bytes (--query-memory)",
            limits_.memory_bytes);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <chrono>
 #include <stop_token>
 
@@ -34,10 +35,19 @@ class Budget {
 
   Budget(Limits limits, std::stop_token stop);
 
-  /// Call it for each element that is made or looked at. Now and then it tests the limits.
+  /// Call it for each element that is made or looked at. It tests memory each time, since one
+  /// element can be large, and the other limits now and then.
   void tick(std::size_t elements = 1) {
     ticks_ += elements;
-    if (ticks_ >= next_test_) test();
+    if (ticks_ >= next_test_ || held() > most_held_) [[unlikely]]
+      test();
+  }
+
+  /// Call it before going a level deeper.
+  void descend() {
+    if (stack_start_ - std::bit_cast<std::intptr_t>(__builtin_frame_address(0)) > stack_bytes)
+        [[unlikely]]
+      too_deep();
   }
 
   /// Call these around a read, which also fills caches: of all that it allocates, only
@@ -46,14 +56,25 @@ class Budget {
   void after_read(std::size_t answer_bytes);
 
  private:
+  /// Half of what a thread has by default.
+  static constexpr std::intptr_t stack_bytes = 4 << 20;
+
+  [[nodiscard]] std::int64_t held() const {
+    return static_cast<std::int64_t>(*allocated_ - *freed_);
+  }
   void test();
+  [[noreturn]] static void too_deep();
 
   Limits limits_;
   std::stop_token stop_;
   std::chrono::steady_clock::time_point deadline_;
   std::size_t ticks_ = 0;
   std::size_t next_test_ = 0;
-  std::int64_t held_at_start_ = 0;
+  /// The allocator's counts of this thread's bytes.
+  const std::uint64_t* allocated_;
+  const std::uint64_t* freed_;
+  std::intptr_t stack_start_;
+  std::int64_t most_held_ = 0;
   std::int64_t held_before_read_ = 0;
 };
 

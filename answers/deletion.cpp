@@ -145,15 +145,19 @@ class Deletion {
             name_of(query::Type::of(*cut.target->type)), cut.target->id, quote(cut.link->name),
             address_of(*cut.source));
       }
-      if (binds(cut) && cut.link->required) bereft[cut.link].insert(cut.edge.source);
+      if (binds(cut) && (cut.link->required || !cut.source->type->rules.empty()))
+        bereft[cut.link].insert(cut.edge.source);
       if (std::ranges::count(cut.claimants, NodeRef::none) > 0)
         transaction_.put(graph::Claim{cut.edge}, std::nullopt);
     }
+    Demands demands(schema_, objects_, reads_.budget());
     for (const auto& [link, nodes] : bereft) {
       const Records sources = objects_.load(std::vector(nodes.begin(), nodes.end()));
       objects_.follow(pointers_to(sources), link->name, false);
-      for (const RecordPtr& source : sources)
+      for (const RecordPtr& source : sources) {
         Demands::check_count(*source, *link, *source->edges(link->name, false));
+        for (const query::Rule& rule : source->type->rules) demands.check_rule(source, rule);
+      }
     }
   }
 

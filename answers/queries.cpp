@@ -55,13 +55,15 @@ std::shared_ptr<Queries::Compiled> Queries::find(const Schema& schema, const Key
   return found && found->schema.lock() == schema ? found : nullptr;
 }
 
-std::shared_ptr<Queries::Compiled> Queries::compile(const Schema& schema, const Request& request) {
+std::shared_ptr<Queries::Compiled> Queries::compile(const Schema& schema, const Request& request,
+                                                    const std::stop_token& stop) {
   const query::Scoping scoping = request.scoping(schema->scoping);
   const Key key(schema.get(), scoping.simple, scoping.warn, request.text);
   if (auto found = find(schema, key)) return found;
   auto compiled = std::make_shared<Compiled>();
   compiled->schema = schema;
-  compiled->program = query::compile_query(*schema, request.text, scoping);
+  Budget budget(limits_, stop);
+  compiled->program = query::compile_query(*schema, request.text, scoping, [&] { budget.tick(); });
   programs_.put(key, compiled,
                 2 * request.text.size() + part_bytes * count_parts(compiled->program));
   return compiled;
@@ -99,7 +101,7 @@ Task<Result<std::optional<Answer>>> Queries::read(const graph::Snapshot& snapsho
 
   const auto answer = [&]() -> std::optional<Answer> {
     or_throw(still_wanted(stop));
-    const auto compiled = compile(schema, request);
+    const auto compiled = compile(schema, request, stop);
     if (compiled->program.writes) return std::nullopt;
     return run(compiled->program, request, {*schema, snapshot, limits_, stop, &authority_});
   };
@@ -111,7 +113,7 @@ Task<Result<Answer>> Queries::write(Writing& writing, const Schema& schema, cons
                                     const std::stop_token& stop) {
   const auto answer = [&] {
     or_throw(still_wanted(stop));
-    return run(compile(schema, request)->program, request,
+    return run(compile(schema, request, stop)->program, request,
                {*schema, writing.transaction.view(), limits_, stop, &authority_, &writing});
   };
   const auto work = [&] { return guarded(answer, as_answer(request)); };

@@ -32,7 +32,8 @@ class Queries {
 
   /// Null if it is not compiled.
   std::shared_ptr<Compiled> find(const Schema& schema, const Key& key);
-  std::shared_ptr<Compiled> compile(const Schema& schema, const Request& request);
+  std::shared_ptr<Compiled> compile(const Schema& schema, const Request& request,
+                                    const std::stop_token& stop);
   /// Fails as `too_long_here` if the query needs a thread.
   Result<std::optional<Answer>> read_here(const Schema& schema, const graph::Snapshot& snapshot,
                                           const Request& request, bool all_local,

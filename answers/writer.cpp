@@ -102,8 +102,8 @@ class Writer::Changes {
 
   RecordPtr change(const RecordPtr& record, std::vector<Edit> edits) {
     reads_.budget().tick();
-    Pending* pending = removed_.contains(record->node) ? nullptr : open(*record);
-    if (pending == nullptr) return nullptr;
+    if (removed_.contains(record->node)) return nullptr;
+    Pending* pending = open(*record);
     const RecordPtr next = copy_without_links(*pending->after);
     for (const Record::Followed& followed : pending->after->followed) {
       if (!followed.backward && pending->touches(followed.link)) next->followed.push_back(followed);
@@ -170,10 +170,8 @@ class Writer::Changes {
     return added;
   }
 
-  /// Null if it may not be changed again.
   Pending* open(Record& record) {
-    if (const auto known = places_.find(record.node); known != places_.end())
-      return known->second->origin == Pending::Origin::stored ? nullptr : known->second;
+    if (const auto known = places_.find(record.node); known != places_.end()) return known->second;
     Record* const alone = &record;
     if (record.id.empty() || !prepared_.contains(record.node)) prepare({&alone, 1});
     const auto& [batch, place] = prepared_.at(record.node);

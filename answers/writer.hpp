@@ -38,9 +38,8 @@ class Writer {
   /// Reads in batches what changing or deleting these will need.
   void prepare(std::span<Record* const> records);
 
-  /// Gives the object as it then is. One that was created may be changed any number of times. For
-  /// a stored one that this statement has changed or deleted already, it does nothing and gives
-  /// null.
+  /// Edits it on top of the statement's earlier edits, and gives it as it then is; or null if the
+  /// statement has deleted it.
   RecordPtr change(const RecordPtr& record, std::vector<Edit> edits);
   void remove(const RecordPtr& record);
 

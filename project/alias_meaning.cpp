@@ -1,5 +1,6 @@
 #include "project/alias_meaning.hpp"
 
+#include <map>
 #include <set>
 
 #include "base/wire.hpp"
@@ -13,6 +14,10 @@ using namespace query::typed;  // NOLINT(google-build-using-namespace): it names
 class Describer {
  public:
   void describe(const Expr& expr) {
+    // An alias stands once, however often it is used.
+    const auto [seen, is_new] = seen_.emplace(&expr, seen_.size());
+    put(seen->second);
+    if (!is_new) return;
     const std::vector<const Expr*> parts = parts_of(expr);
     put(expr.node.index(), parts.size(), expr.cardinality);
     describe(expr.type);
@@ -80,7 +85,7 @@ class Describer {
     put(node.backward, node.each_edge);
   }
 
-  void details(const Call& node) { put(node.name, node.bound.passing); }
+  void details(const Call& node) { put(node.name, node.labels, node.bound.passing); }
 
   void details(const Shaped& node) {
     put(node.shape->self);
@@ -97,6 +102,7 @@ class Describer {
 
   std::string text_;
   std::set<std::string> read_;
+  std::map<const Expr*, std::size_t> seen_;
 };
 
 }  // namespace

@@ -80,9 +80,10 @@ class Tracer {
   /// Whether the roots can only come from there, since they have not been met yet.
   [[nodiscard]] bool holds_roots(const Expr& expr) const {
     if (scan_ != nullptr) return false;
-    if (const auto* read = expr.as<Read>()) return sets_.contains(read->variable);
-    return expr.as<Scan>() != nullptr ||
-           std::ranges::any_of(parts_of(expr), [&](auto* part) { return holds_roots(*part); });
+    return contains(expr, [&](const Expr& part) {
+      const auto* read = part.as<Read>();
+      return read != nullptr ? sets_.contains(read->variable) : part.as<Scan>() != nullptr;
+    });
   }
 
   void bind(Variable variable, const Expr& value, Span place) {
@@ -161,6 +162,9 @@ class Tracer {
   /// Notes the links that an expression follows, and gives where its objects can lie.
   Routes trace(const Expr& expr, Span outer) {
     const Span place = place_of(expr, outer);
+    // An alias is traced at each use, and aliases of aliases can double those at each level.
+    if (++traced_ > most_parts)
+      refuse_at(place, fmt::format("it has more than {} parts", most_parts));
     refuse_outside_influence(expr, place);
     if (const auto* read = expr.as<Read>()) return variables_[read->variable];
     if (expr.as<Follow>() != nullptr) return trace_link(expr, concrete_types(expr.type), place);
@@ -226,6 +230,9 @@ class Tracer {
     return routes_.size() - 1;
   }
 
+  static constexpr std::size_t most_parts = limits::query_parts / 10;
+
+  std::size_t traced_ = 0;
   const Expr* scan_ = nullptr;
   std::vector<Route> routes_{1};
   std::size_t walks_ = 1;

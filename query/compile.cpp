@@ -59,11 +59,12 @@ std::shared_ptr<const Schema> compile_schema(std::string_view text) {
   return schema;
 }
 
-Program compile_query(const Schema& schema, std::string_view text, Scoping scoping) {
+Program compile_query(const Schema& schema, std::string_view text, Scoping scoping,
+                      const std::function<void()>& tick) {
   Program program;
   for (const syntax::ExprPtr& written : syntax::parse_query(text)) {
-    const scope::Tree tree = check::scoped(*written, schema, scoping, false);
-    program.statements.push_back(planned(Checker(schema, &program.parameters).statement(tree)));
+    Checker checker(schema, &program.parameters, tick);
+    program.statements.push_back(planned(checker.statement(*written, scoping)));
     program.writes = program.writes || program.statements.back().root->writes;
   }
   return program;

@@ -28,7 +28,9 @@ struct Program {
 /// Loads a schema, and checks each of its expressions. Empty text gives one without types.
 [[nodiscard]] std::shared_ptr<const Schema> compile_schema(std::string_view text);
 
-[[nodiscard]] Program compile_query(const Schema& schema, std::string_view text, Scoping scoping);
+/// It calls `tick` for each part that it makes, which may throw to stop it.
+[[nodiscard]] Program compile_query(const Schema& schema, std::string_view text, Scoping scoping,
+                                    const std::function<void()>& tick = {});
 
 /// Under the schema's scoping. Spans are of the schema's text.
 [[nodiscard]] Statement compile_alias(const Schema& schema, const Alias& alias);

@@ -2,6 +2,8 @@
 
 #include "answers/evaluator/admissions.hpp"
 #include "answers/evaluator/evaluator.hpp"
+#include "base/limits.hpp"
+#include "query/values/sizes.hpp"
 
 namespace kith::answers {
 namespace {
@@ -12,8 +14,6 @@ using query::Passing;
 
 template <class T>
 using Few = absl::InlinedVector<T, 3>;
-
-bool is_less(const Datum& left, const Datum& right) { return compare(left, right) < 0; }
 
 }  // namespace
 
@@ -55,16 +55,25 @@ bool Evaluator::call_at_once(const std::string& name, const Expr& expr, const Sc
     out.push_back(counts ? Datum{count} : Datum{count > 0});
     return true;
   }
-  if (name != "in" || !plan_.constants.contains(expr.operands[1].get())) return false;
+  if (name != "in") return false;
   const Expr& among = *expr.operands[1];
-  auto known = sorted_.find(&among);
-  if (known == sorted_.end()) {
-    known = sorted_.emplace(&among, set_of(among, scope)).first;
-    std::ranges::sort(known->second, is_less);
-  }
+  const bool is_constant = plan_.constants.contains(&among);
+  if (!is_constant && !(expr.operands[0]->cardinality.multi && among.cardinality.multi))
+    return false;
   Set room;
-  for (const Datum& element : view(*expr.operands[0], scope, room))
-    out.push_back({std::ranges::binary_search(known->second, element, is_less)});
+  const Elements elements = view(*expr.operands[0], scope, room);
+  const auto is_less = [&](const Datum& left, const Datum& right) {
+    world_.budget.tick();
+    return compare(left, right) < 0;
+  };
+  Set own;
+  Set& sorted = is_constant ? sorted_[&among] : own;
+  if (sorted.empty()) {
+    evaluate(among, scope, sorted);
+    std::ranges::sort(sorted, is_less);
+  }
+  for (const Datum& element : elements)
+    out.push_back({std::ranges::binary_search(sorted, element, is_less)});
   return true;
 }
 
@@ -80,6 +89,7 @@ void Evaluator::on(const typed::Pack& /*node*/, const Expr& expr, const Scope& s
     std::vector<Datum> items;
     items.reserve(given.size());
     for (const Elements item : given) items.push_back(item[0]);
+    world_.budget.tick(query::checked_bytes(items) / limits::kib);
     out.push_back(query::datum_of(std::move(items)));
   });
 }

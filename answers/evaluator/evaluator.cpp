@@ -1,5 +1,7 @@
 #include "answers/evaluator/evaluator.hpp"
 
+#include <absl/container/flat_hash_set.h>
+
 #include <algorithm>
 
 #include "answers/evaluator/admissions.hpp"
@@ -14,6 +16,16 @@ void append(Set& out, query::Elements elements) {
   out.insert(out.end(), elements.begin(), elements.end());
 }
 
+/// Gives a refusal that has no place that of the expression.
+void located(const typed::Expr& expr, const auto& work) {
+  try {
+    work();
+  } catch (query::Refusal& refusal) {
+    if (refusal.span.empty()) refusal.span = expr.span;
+    throw;
+  }
+}
+
 /// A sink that takes everything.
 auto into(Set& out) {
   return [&out](Set& more) {
@@ -26,12 +38,18 @@ auto into(Set& out) {
   };
 }
 
+/// Whether it gives each object once, however many of its operand's elements lead there.
+bool merges(const typed::Expr& expr) {
+  const auto* follow = expr.as<typed::Follow>();
+  return (follow && !follow->each_edge) || expr.as<typed::Distinct>() || expr.as<typed::TypeOf>();
+}
+
 }  // namespace
 
 Evaluator::Evaluator(const query::plan::Plan& plan, const World& world)
     : plan_(plan),
       world_(world),
-      circumstances_{world.started, [&world] { world.budget.tick(); }} {}
+      circumstances_{world.started, [&world] { world.budget.tick(batch); }} {}
 
 Evaluator::~Evaluator() = default;
 
@@ -40,8 +58,41 @@ void Evaluator::restrict(const Expr& scan, const Records& objects) {
   restriction_ = &objects;
 }
 
+bool Evaluator::is_streamed_step(const Expr& expr) {
+  const auto is_step = [](const auto& node) {
+    return requires(Evaluator& self, const Input& in, Set& out) { self.apply(node, in, out); };
+  };
+  if (expr.writes || expr.operands.empty() || !std::visit(is_step, expr.node)) return false;
+  const Expr& operand = *expr.operands[0];
+  return operand.as<typed::Scan>() || operand.as<typed::Select>() || operand.as<typed::With>() ||
+         is_streamed_step(operand);
+}
+
+bool Evaluator::stream_step(const Expr& expr, const Scope& scope, const Source* source, Sink sink) {
+  absl::flat_hash_set<NodeRef> seen;
+  return stream_from(*expr.operands[0], scope, source, [&](Set& in) {
+    Set made;
+    const auto make = [&](const auto& node) {
+      const Input input{in, expr, scope};
+      if constexpr (requires { apply(node, input, made); }) apply(node, input, made);
+    };
+    located(expr, [&] { std::visit(make, expr.node); });
+    if (merges(expr)) {
+      const auto is_seen = [&](const query::Datum& one) {
+        return !seen.insert(one.object().node).second;
+      };
+      made.erase(std::remove_if(made.begin(), made.end(), is_seen), made.end());
+    }
+    return made.empty() || sink(made);
+  });
+}
+
 template <class Step>
 void Evaluator::on(const Step& node, const Expr& expr, const Scope& scope, Set& out) {
+  if (is_streamed_step(expr)) {
+    stream_step(expr, scope, nullptr, into(out));
+    return;
+  }
   Set room;
   const Elements in = expr.operands.empty() ? Elements() : view(*expr.operands[0], scope, room);
   apply(node, {in, expr, scope}, out);
@@ -55,13 +106,10 @@ void Evaluator::evaluate(const Expr& expr, const Scope& scope, Set& out) {
 }
 
 void Evaluator::evaluate_anew(const Expr& expr, const Scope& scope, Set& out) {
+  world_.budget.descend();
   const std::size_t before = out.size();
-  try {
-    std::visit([&](const auto& node) { on(node, expr, scope, out); }, expr.node);
-  } catch (query::Refusal& refusal) {
-    if (refusal.span.empty()) refusal.span = expr.span;
-    throw;
-  }
+  located(expr,
+          [&] { std::visit([&](const auto& node) { on(node, expr, scope, out); }, expr.node); });
   world_.budget.tick(1 + out.size() - before);
 }
 
@@ -109,13 +157,7 @@ bool Evaluator::stream(const Expr& expr, const Scope& scope, Sink sink) {
 
 /// `source` stands for the scan that `plan::filtered_operand` leads to.
 bool Evaluator::stream_from(const Expr& expr, const Scope& scope, const Source* source, Sink sink) {
-  const auto step_by_batch = [&](const auto& node) {
-    return stream_from(*expr.operands[0], scope, source, [&](Set& in) {
-      Set made;
-      apply(node, {in, expr, scope}, made);
-      return made.empty() || sink(made);
-    });
-  };
+  world_.budget.descend();
   if (const auto* scan = expr.as<typed::Scan>()) {
     const RecordSink take = [&](Records& records) {
       Set objects;
@@ -134,10 +176,7 @@ bool Evaluator::stream_from(const Expr& expr, const Scope& scope, const Source* 
     if (expr.as<typed::Select>() != nullptr) return select(expr, scope, source, sink);
     if (const auto* node = expr.as<typed::With>())
       return stream_from(*expr.operands[1], enter(*node, expr, scope), source, sink);
-    if (const auto* node = expr.as<typed::Shaped>(); node && !expr.operands.empty())
-      return step_by_batch(*node);
-    if (const auto* node = expr.as<typed::Narrow>()) return step_by_batch(*node);
-    if (const auto* node = expr.as<typed::Property>()) return step_by_batch(*node);
+    if (is_streamed_step(expr)) return stream_step(expr, scope, source, sink);
   }
   Set all = set_of(expr, scope);
   if (all.size() <= batch) return all.empty() || sink(all);

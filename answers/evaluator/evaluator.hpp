@@ -55,6 +55,9 @@ class Evaluator {
   const Set& constant(const Expr& expr, const Scope& scope);
   Scope enter(const query::typed::With& node, const Expr& expr, const Scope& scope);
   bool stream_from(const Expr& expr, const Scope& scope, const Source* source, Sink sink);
+  /// Whether it is a step of steps.cpp from what comes in batches.
+  [[nodiscard]] static bool is_streamed_step(const Expr& expr);
+  bool stream_step(const Expr& expr, const Scope& scope, const Source* source, Sink sink);
   void on(const query::typed::Literal& node, const Expr& expr, const Scope& scope, Set& out);
   void on(const query::typed::Parameter& node, const Expr& expr, const Scope& scope, Set& out);
   void on(const query::typed::Read& node, const Expr& expr, const Scope& scope, Set& out);
@@ -89,6 +92,9 @@ class Evaluator {
   void apply(const query::typed::Distinct& node, const Input& in, Set& out);
   void apply(const query::typed::Lookup& node, const Input& in, Set& out);
   void apply(const query::typed::Ensure& node, const Input& in, Set& out);
+  /// The commonest expression needs no scope. Gives false if it is any other.
+  bool read_own_property(const Expr& expr, Variable self, const query::Object& object, Set& out);
+  void evaluate_element(const Instance& instance, std::size_t element, Set& out);
   const Set& element_of(const Instance& instance, std::size_t element);
   [[nodiscard]] static std::vector<Record*> records_of(Elements objects);
 
@@ -103,7 +109,8 @@ class Evaluator {
   // reads.cpp
   void prefetch(const Expr& key, Variable variable, Elements objects, const Scope& scope);
   void fetch(const query::plan::Fetch& needs, std::span<Record* const> records, const Scope& scope);
-  bool stream_subject(const Expr& select, const Scope& scope, const Source* source, Sink sink);
+  bool stream_operand(const Expr& select, std::size_t at, const Scope& scope, const Source* source,
+                      Sink sink);
   std::optional<Records> find(const query::plan::Access& access, const Scope& scope);
   Admissions& admissions();
 

@@ -35,19 +35,22 @@ struct Instance : query::ObjectBody {
   /// A free object has no record.
   Linked reached;
   const query::typed::Shape* shape = nullptr;
-  /// What the shape's elements see. Its innermost variable is the object without that shape.
-  Scope scope;
+  /// What the shape's elements see: the object without that shape, and the variables around.
+  query::Object former{};
+  Scope outer;
   mutable std::vector<std::optional<query::Set>> elements;
 
   [[nodiscard]] static const Instance& of(const query::Datum& datum) {
     return static_cast<const Instance&>(*datum.object().body);
   }
 
+  [[nodiscard]] Scope scope() const { return with(outer, shape->self, query::Datum{former}); }
+
   /// The object as it was once it had been given that shape; null if it never was.
   [[nodiscard]] const Instance* with_shape(const query::typed::Shape* wanted) const {
     const Instance* instance = this;
     while (instance->shape != wanted && instance->shape != nullptr)
-      instance = &of(instance->scope->value[0]);
+      instance = static_cast<const Instance*>(instance->former.body.get());
     return instance->shape == wanted ? instance : nullptr;
   }
 };

@@ -28,7 +28,7 @@ void Evaluator::prepare(Elements elements, const query::Type& type) {
   if (shape == nullptr) return world_.objects.name(records_of(elements));
   for (std::size_t i = 0; i < shape->elements.size(); ++i) {
     const Expr& value = *shape->elements[i].value;
-    prefetch(value, shape->self, elements, Instance::of(elements[0]).scope);
+    prefetch(value, shape->self, elements, Instance::of(elements[0]).outer);
     if (!holds_objects(value.type)) continue;
     Set reached;
     for (const Datum& object : elements) {
@@ -79,8 +79,8 @@ void Evaluator::write_object(const Datum& object, const query::Type& type, std::
     json += ':';
     Set room;
     const bool known = !shaped->elements.empty() && shaped->elements[i];
-    const Elements values =
-        known ? Elements(*shaped->elements[i]) : view(*element.value, shaped->scope, room);
+    if (!known) evaluate_element(*shaped, i, room);
+    const Elements values = known ? *shaped->elements[i] : room;
     if (!element.multi && values.size() > 1) {
       reject(query::Fault::cardinality, element.value->span,
              "{} has {} values, but the schema allows one; streams are not held to that",

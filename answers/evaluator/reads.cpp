@@ -29,7 +29,7 @@ std::pair<const typed::Scan*, bool> scan_under(const typed::Expr& subject,
   const typed::Expr* expr = &subject;
   bool indexed = false;
   for (; const typed::Expr* operand = query::plan::filtered_operand(*expr); expr = operand) {
-    const auto ways = plan.accesses.find(expr);
+    const auto ways = plan.accesses.find(std::pair(expr, std::size_t{0}));
     indexed |= ways != plan.accesses.end() && ways->second[0].by != Access::By::permission;
   }
   return {expr->as<typed::Scan>(), indexed};
@@ -101,10 +101,11 @@ std::optional<Records> Evaluator::find(const Access& access, const Scope& scope)
   return records;
 }
 
-bool Evaluator::stream_subject(const Expr& select, const Scope& scope, const Source* source,
-                               Sink sink) {
-  const Expr& subject = *select.operands[std::get<typed::Select>(select.node).subject_at()];
-  const auto ways = plan_.accesses.find(&select);
+/// A select's subject, or a loop's source; but perhaps only what can pass its filter.
+bool Evaluator::stream_operand(const Expr& select, std::size_t at, const Scope& scope,
+                               const Source* source, Sink sink) {
+  const Expr& subject = *select.operands[at];
+  const auto ways = plan_.accesses.find(std::pair(&select, at));
   if (ways == plan_.accesses.end() || source != nullptr || restricted_ != nullptr)
     return stream_from(subject, scope, source, sink);
   const auto stream_with = [&](const Source& own) {

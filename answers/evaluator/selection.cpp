@@ -22,8 +22,8 @@ class Evaluator::Selection {
     if (select_.has_limit) left_ = count(select_.limit_at(), "limit", scope).value_or(left_);
     if (left_ > 0 || expr_.writes) loop(0, scope);
     if (!rows_.empty()) {
-      sort_rows();
-      for (Row& row : rows_) pass(std::move(row.element));
+      passed_.reserve(std::min(rows_.size(), batch));
+      for (Row* row : sorted_rows()) pass(std::move(row->element));
     }
     flush();
     return wanted_;
@@ -49,7 +49,7 @@ class Evaluator::Selection {
 
   void loop(std::size_t at, const Scope& scope) {
     if (at == select_.loops.size()) {
-      evaluator_.stream_subject(expr_, scope, source_, [&](Set& elements) {
+      evaluator_.stream_operand(expr_, at, scope, source_, [&](Set& elements) {
         take(elements, scope);
         return goes_on();
       });
@@ -57,7 +57,7 @@ class Evaluator::Selection {
     }
     const typed::Loop& each = select_.loops[at];
     bool any = false;
-    evaluator_.stream(operand(at), scope, [&](Set& elements) {
+    evaluator_.stream_operand(expr_, at, scope, nullptr, [&](Set& elements) {
       any = true;
       evaluator_.prefetch(operand(at), each.variable, elements, scope);
       for (std::size_t i = 0; i < elements.size() && goes_on(); ++i)
@@ -76,50 +76,68 @@ class Evaluator::Selection {
   void take(Set& elements, const Scope& scope) {
     if (select_.has_filter)
       evaluator_.prefetch(operand(select_.filter_at()), select_.element, elements, scope);
-    Set kept;
+    const std::size_t kept_before = rows_.size();
+    if (!select_.order.empty() && rows_.empty()) rows_.reserve(elements.size());
     for (Datum& element : elements) {
       if (!goes_on()) break;
       if (select_.has_filter && !passes(element, scope)) continue;
       if (select_.order.empty()) {
         pass(std::move(element));
       } else {
-        kept.push_back(std::move(element));
+        rows_.push_back({std::move(element), {}});
       }
     }
-    if (!kept.empty()) add_rows(kept, scope);
+    if (rows_.size() > kept_before) add_keys(std::span(rows_).subspan(kept_before), scope);
     // A sink that wants few should not wait for a batch to fill during a long scan.
     if (select_.loops.empty()) flush();
   }
 
-  void add_rows(Set& elements, const Scope& scope) {
-    for (std::size_t at = select_.order_at(); at < select_.offset_at(); ++at)
-      evaluator_.prefetch(operand(at), select_.element, elements, scope);
-    for (Datum& element : elements) {
-      const Scope inner = with(scope, select_.element, element);
-      Row& row = rows_.emplace_back(Row{std::move(element), {}});
-      for (std::size_t at = select_.order_at(); at < select_.offset_at(); ++at) {
-        Set key = evaluator_.set_of(operand(at), inner);
+  void add_keys(std::span<Row> rows, const Scope& scope) {
+    for (std::size_t at = select_.order_at(); at < select_.offset_at(); ++at) {
+      if (evaluator_.plan_.fetches.contains(std::pair(&operand(at), select_.element))) {
+        Set elements;
+        for (const Row& row : rows) elements.push_back(row.element);
+        evaluator_.prefetch(operand(at), select_.element, elements, scope);
+      }
+      for (Row& row : rows) {
+        Set key;
+        const auto* object = std::get_if<query::Object>(&row.element.value);
+        if (object == nullptr ||
+            !evaluator_.read_own_property(operand(at), select_.element, *object, key))
+          evaluator_.evaluate(operand(at), with(scope, select_.element, row.element), key);
         row.keys.push_back(key.empty() ? std::nullopt : std::optional(std::move(key[0])));
       }
     }
     if (rows_.size() > 2 * batch && rows_.size() / 2 > left_ && rows_.size() / 2 - left_ > skip_) {
-      sort_rows();
-      rows_.resize(skip_ + left_);
+      std::vector<Row> best;
+      for (Row* row : sorted_rows()) {
+        if (best.size() < skip_ + left_) best.push_back(std::move(*row));
+      }
+      rows_ = std::move(best);
     }
   }
 
-  void sort_rows() {
-    std::ranges::stable_sort(rows_, [&](const Row& left, const Row& right) {
-      for (std::size_t i = 0; i < select_.order.size(); ++i) {
-        const std::optional<Datum>& ours = left.keys[i];
-        const std::optional<Datum>& theirs = right.keys[i];
-        if (ours.has_value() != theirs.has_value())
-          return select_.order[i].empty_first == theirs.has_value();
-        const auto order = ours ? compare(*ours, *theirs) : std::weak_ordering::equivalent;
-        if (order != 0) return select_.order[i].descending == (order > 0);
-      }
-      return false;
-    });
+  [[nodiscard]] bool is_before(const Row& left, const Row& right) const {
+    evaluator_.world_.budget.tick();
+    for (std::size_t i = 0; i < select_.order.size(); ++i) {
+      const std::optional<Datum>& ours = left.keys[i];
+      const std::optional<Datum>& theirs = right.keys[i];
+      if (ours.has_value() != theirs.has_value())
+        return select_.order[i].empty_first == theirs.has_value();
+      const auto order = ours ? compare(*ours, *theirs) : std::weak_ordering::equivalent;
+      if (order != 0) return select_.order[i].descending == (order > 0);
+    }
+    return &left < &right;
+  }
+
+  /// The rows stay where they are, since moving one costs more than comparing two.
+  absl::InlinedVector<Row*, 16> sorted_rows() {
+    absl::InlinedVector<Row*, 16> sorted;
+    sorted.reserve(rows_.size());
+    for (Row& row : rows_) sorted.push_back(&row);
+    std::ranges::sort(sorted,
+                      [&](const Row* left, const Row* right) { return is_before(*left, *right); });
+    return sorted;
   }
 
   void pass(Datum element) {

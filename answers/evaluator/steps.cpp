@@ -93,10 +93,32 @@ void Evaluator::apply(const typed::LinkProperty& node, const Input& in, Set& out
   }
 }
 
+bool Evaluator::read_own_property(const Expr& expr, Variable self, const query::Object& object,
+                                  Set& out) {
+  const auto* step = expr.as<typed::Property>();
+  const auto* from = step != nullptr ? expr.operands[0]->as<typed::Read>() : nullptr;
+  if (from == nullptr || from->variable != self) return false;
+  const Record& record = *static_cast<const Instance&>(*object.body).reached.record;
+  if (const query::Pointer* property = record.type->find(step->name))
+    read_property(record, *property, out);
+  world_.budget.tick(1 + out.size());
+  return true;
+}
+
+void Evaluator::evaluate_element(const Instance& instance, std::size_t element, Set& out) {
+  const Expr& value = *instance.shape->elements[element].value;
+  if (!read_own_property(value, instance.shape->self, instance.former, out))
+    evaluate(value, instance.scope(), out);
+}
+
 const query::Set& Evaluator::element_of(const Instance& instance, std::size_t element) {
   if (instance.elements.empty()) instance.elements.resize(instance.shape->elements.size());
   std::optional<Set>& known = instance.elements[element];
-  if (!known) known = set_of(*instance.shape->elements[element].value, instance.scope);
+  if (!known) {
+    Set values;
+    evaluate_element(instance, element, values);
+    known = std::move(values);
+  }
   return *known;
 }
 
@@ -126,7 +148,8 @@ void Evaluator::apply(const typed::Shaped& node, const Input& in, Set& out) {
   const auto add = [&](const Datum& object) {
     auto shaped = std::make_shared<Instance>(Instance::of(object).reached);
     shaped->shape = &shape;
-    shaped->scope = with(in.scope, shape.self, object);
+    shaped->former = object.object();
+    shaped->outer = in.scope;
     for (std::size_t i = 0; in.expr.writes && i < shape.elements.size(); ++i) {
       if (shape.elements[i].value->writes) element_of(*shaped, i);
     }

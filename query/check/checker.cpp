@@ -14,6 +14,8 @@ namespace {
 /// One level as it is written can be several here, and the schema's expressions add theirs.
 constexpr std::size_t deepest = 4 * limits::query_depth;
 
+constexpr std::size_t highest = 10 * limits::query_depth;
+
 bool is_write(const typed::Expr& expr) {
   return expr.as<typed::Insert>() != nullptr || expr.as<typed::Update>() != nullptr ||
          expr.as<typed::Delete>() != nullptr;
@@ -21,20 +23,20 @@ bool is_write(const typed::Expr& expr) {
 
 }  // namespace
 
-scope::Tree scoped(const syntax::Expr& written, const Schema& schema, Scoping scoping,
-                   bool has_subject) {
-  scope::Tree tree = scope::resolve(written, schema, has_subject);
-  scope::factor(tree, schema, scoping);
-  return tree;
-}
-
 Type bare(Type type) {
   if (!type.members.empty()) type.shape = nullptr;
   type.links.clear();
   return type;
 }
 
-ExprPtr Checker::statement(const scope::Tree& tree) {
+scope::Tree Checker::scoped(const syntax::Expr& written, Scoping scoping, bool has_subject) const {
+  scope::Tree tree = scope::resolve(written, schema_, has_subject);
+  scope::factor(tree, schema_, scoping, tick_);
+  return tree;
+}
+
+ExprPtr Checker::statement(const syntax::Expr& written, Scoping scoping) {
+  const scope::Tree tree = scoped(written, scoping, false);
   ExprPtr root = check(tree.root);
   const Type& type = root->type;
   if ((type.kind == Kind::array ? type.items[0] : type).kind == Kind::unknown) {
@@ -61,7 +63,7 @@ ExprPtr Checker::from_schema(const syntax::Expr& written, const ExprPtr& self,
                              std::string_view name) {
   if (std::ranges::find(entered_, &written) != entered_.end())
     reject(Fault::schema, span_, "{} is defined in terms of itself", quote(name));
-  const scope::Tree tree = scoped(written, schema_, schema_.scoping, self != nullptr);
+  const scope::Tree tree = scoped(written, schema_.scoping, self != nullptr);
   auto outer = std::exchange(variables_, {{scope::given_subject, self}});
   entered_.push_back(&written);
   ExprPtr result = check(tree.root);
@@ -84,7 +86,18 @@ ExprPtr Checker::make(typed::Expr::Node node, std::vector<ExprPtr> operands, Typ
   count(type);
   auto expr = std::make_shared<typed::Expr>(
       typed::Expr{std::move(node), std::move(operands), std::move(type), cardinality, span_});
-  expr->writes = is_write(*expr) || std::ranges::any_of(parts_of(*expr), &typed::Expr::writes);
+  expr->writes = is_write(*expr);
+  for (const typed::Expr* part : parts_of(*expr)) {
+    expr->writes = expr->writes || part->writes;
+    expr->height = std::max(expr->height, part->height + 1);
+  }
+  if (const auto* read = expr->as<typed::Read>(); read && sources_[raw(read->variable)])
+    expr->height = sources_[raw(read->variable)]->height + 1;
+  if (expr->height > highest) {
+    reject(Fault::limit, span_, "more than {} expressions depend on each other in a chain",
+           highest);
+  }
+  if (tick_) tick_();
   return expr;
 }
 
@@ -144,17 +157,25 @@ ExprPtr Checker::rule(const Rule& rule, const ExprPtr& self) {
   if (parameters_ == nullptr) span_ = rule.test->span;
   ExprPtr test =
       expect(from_schema(*rule.test, self, "a constraint"), Kind::boolean, "a constraint", span_);
-  const bool reads_others = contains(*test, [](const typed::Expr& part) {
-    const typed::Call* call = part.as<typed::Call>();
-    return part.writes || part.as<typed::Scan>() != nullptr ||
-           part.as<typed::Allowed>() != nullptr || (call != nullptr && call->bound.is_volatile);
+  const bool reads_others = contains(*test, [&](const typed::Expr& part) {
+    const auto* follow = part.as<typed::Follow>();
+    if (follow != nullptr || part.as<typed::Property>() != nullptr) {
+      const auto* from = part.operands[0]->as<typed::Read>();
+      return from == nullptr || from->variable != variable_of(self) || (follow && follow->backward);
+    }
+    return part.writes || is_volatile(part) || part.as<typed::Scan>() || part.as<typed::Lookup>() ||
+           part.as<typed::Allowed>();
   });
-  if (reads_others) reject(Fault::schema, span_, "a constraint may depend only on its subject");
+  if (reads_others) {
+    reject(Fault::schema, span_,
+           "a constraint may depend only on its subject, and not on what other objects hold");
+  }
   return test;
 }
 
 ExprPtr Checker::on(const scope::Read& read, const scope::Expr& /*expr*/) {
   const ExprPtr& known = variables_.at(read.variable);
+  if (known->as<typed::Read>() == nullptr) return known;
   return retyped(known, known->type, known->cardinality);
 }
 

@@ -14,10 +14,6 @@ inline constexpr Cardinality exactly_one{true, false};
 inline constexpr Cardinality at_most_one{false, false};
 inline constexpr Cardinality any_number{false, true};
 
-/// Resolves names, and factors paths if the scoping asks for that.
-[[nodiscard]] scope::Tree scoped(const syntax::Expr& written, const Schema& schema, Scoping scoping,
-                                 bool has_subject);
-
 /// The same objects, without the shapes and links that they came by.
 [[nodiscard]] Type bare(Type type);
 
@@ -25,10 +21,11 @@ inline constexpr Cardinality any_number{false, true};
 class Checker {
  public:
   /// With no `parameters`, the text is the schema's own.
-  Checker(const Schema& schema, std::vector<typed::DeclaredParameter>* parameters)
-      : schema_(schema), parameters_(parameters) {}
+  Checker(const Schema& schema, std::vector<typed::DeclaredParameter>* parameters,
+          std::function<void()> tick = {})
+      : schema_(schema), parameters_(parameters), tick_(std::move(tick)) {}
 
-  ExprPtr statement(const scope::Tree& tree);
+  ExprPtr statement(const syntax::Expr& written, Scoping scoping);
 
   /// A variable for one element of a type.
   ExprPtr element_of(const Type& type);
@@ -44,6 +41,8 @@ class Checker {
   enum class Edges : std::uint8_t { merged, each };
 
   // checker.cpp
+  [[nodiscard]] scope::Tree scoped(const syntax::Expr& written, Scoping scoping,
+                                   bool has_subject) const;
   ExprPtr check(const scope::Expr& expr);
   ExprPtr from_schema(const syntax::Expr& written, const ExprPtr& self, std::string_view name);
   ExprPtr make(typed::Expr::Node node, std::vector<ExprPtr> operands, Type type,
@@ -121,7 +120,8 @@ class Checker {
 
   const Schema& schema_;
   std::vector<typed::DeclaredParameter>* parameters_;
-  /// A `Read` for each variable of the tree that is being checked.
+  std::function<void()> tick_;
+  /// What stands for each variable of the tree that is being checked: nearly always a `Read`.
   std::map<scope::Variable, ExprPtr> variables_;
   /// By typed variable: the set that it takes its elements from, or null.
   std::vector<ExprPtr> sources_;

@@ -1,10 +1,14 @@
 #include "query/check/conditions.hpp"
 
+#include <algorithm>
+
 namespace kith::query::check {
 
 using typed::Expr;
 
-Conditions::Conditions(const Expr& filter, typed::Variable element) : element_(element) {
+Conditions::Conditions(const Expr& filter, const typed::Select& select, std::size_t at) {
+  for (; at < select.loops.size(); ++at) unbound_.push_back(select.loops[at].variable);
+  unbound_.push_back(select.element);
   add(filter);
 }
 
@@ -37,7 +41,7 @@ void Conditions::add_match(const Expr& path, const Expr& values) {
 bool Conditions::trace(const Expr& path, std::vector<const Expr*>& steps) const {
   if (const auto* read = path.as<typed::Read>()) {
     const auto loop = loops_.find(read->variable);
-    return read->variable == element_ || (loop != loops_.end() && trace(*loop->second, steps));
+    return read->variable == unbound_[0] || (loop != loops_.end() && trace(*loop->second, steps));
   }
   if (path.as<typed::Follow>() || path.as<typed::Property>() || path.as<typed::Id>()) {
     steps.push_back(&path);
@@ -49,9 +53,10 @@ bool Conditions::trace(const Expr& path, std::vector<const Expr*>& steps) const 
 
 bool Conditions::is_fixed(const Expr& expr) const {
   return !contains(expr, [&](const Expr& part) {
-    if (const auto* call = part.as<typed::Call>()) return call->bound.is_volatile;
+    if (is_volatile(part)) return true;
     const auto* read = part.as<typed::Read>();
-    return read != nullptr && (read->variable == element_ || loops_.contains(read->variable));
+    return read != nullptr &&
+           (std::ranges::count(unbound_, read->variable) > 0 || loops_.contains(read->variable));
   });
 }
 

@@ -7,7 +7,8 @@ namespace kith::query::check {
 /// What must be true of an element for a filter to keep it.
 class Conditions {
  public:
-  Conditions(const typed::Expr& filter, typed::Variable element);
+  /// Of the select's operand `at`: a loop's source, or its subject.
+  Conditions(const typed::Expr& filter, const typed::Select& select, std::size_t at);
 
   /// Some value of a path from the element is one of `values`, which are the same for each element.
   struct Match {
@@ -27,7 +28,8 @@ class Conditions {
   bool trace(const typed::Expr& path, std::vector<const typed::Expr*>& steps) const;
   [[nodiscard]] bool is_fixed(const typed::Expr& expr) const;
 
-  typed::Variable element_;
+  /// The element's variable, and then the select's that are bound after it.
+  std::vector<typed::Variable> unbound_;
   /// The variables of the loops that the conditions stand in, with their sources.
   std::map<typed::Variable, const typed::Expr*> loops_;
   std::vector<Match> matches_;

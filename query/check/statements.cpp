@@ -34,8 +34,7 @@ const std::string& pointer_of(const typed::Expr& step) {
 }
 
 /// Whether at most one object of the type can pass.
-bool picks_one(const typed::Expr& filter, typed::Variable element, const Type& type) {
-  const Conditions conditions(filter, element);
+bool picks_one(const Conditions& conditions, const Type& type) {
   std::vector<std::string> fixed;
   for (const auto& [steps, values] : conditions.matches()) {
     if (values->cardinality.multi) continue;
@@ -52,6 +51,15 @@ bool picks_one(const typed::Expr& filter, typed::Variable element, const Type& t
     }
   }
   return is_exclusive(concrete_types(type), fixed);
+}
+
+/// Such a binding stands where it is used, so that it is not held whole, and a filter finds its
+/// scan.
+bool is_whole_type(const typed::Expr& value) {
+  const typed::Expr* objects = &value;
+  while (objects->as<typed::Shaped>() && !objects->operands.empty())
+    objects = objects->operands[0].get();
+  return objects->as<typed::Scan>() != nullptr && !contains(value, typed::is_volatile);
 }
 
 std::optional<std::int64_t> known_count(const typed::Expr& expr) {
@@ -79,6 +87,10 @@ ExprPtr Checker::loop(const ExprPtr& source, const ExprPtr& variable, const Expr
 
 ExprPtr Checker::on(const scope::With& with, const scope::Expr& expr) {
   const ExprPtr value = check(expr.parts[0]);
+  if (is_whole_type(*value)) {
+    variables_[with.variable] = value;
+    return check(expr.parts[1]);
+  }
   const typed::With node{bind_variable(with.variable, value, value->cardinality)};
   const ExprPtr body = check(expr.parts[1]);
   return make(node, {value, body}, body->type, body->cardinality);
@@ -110,8 +122,15 @@ ExprPtr Checker::on(const scope::Select& select, const scope::Expr& expr) {
     const ExprPtr filter = clause(next(), "a filter", false);
     operands.push_back(expect(filter, Kind::boolean, "a filter", filter->span));
     each.required = false;
-    if (each.multi && !subject->type.members.empty() && is_distinct(*subject, sources_))
-      each.multi = !picks_one(*filter, node.element, subject->type);
+    const auto passes_many = [&](std::size_t at) {
+      const typed::Expr& set = *operands[at];
+      return set.cardinality.multi && (set.type.members.empty() || !is_distinct(set, sources_) ||
+                                       !picks_one(Conditions(*filter, node, at), set.type));
+    };
+    each.multi = passes_many(node.subject_at());
+    rounds.multi = false;
+    for (std::size_t at = 0; at < node.loops.size(); ++at)
+      rounds.multi = rounds.multi || passes_many(at);
   }
   while (operands.size() < select.window_at())
     operands.push_back(clause(next(), "'order by'", true));

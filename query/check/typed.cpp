@@ -21,6 +21,11 @@ std::vector<const Expr*> parts_of(const Expr& expr) {
   return parts;
 }
 
+bool is_volatile(const Expr& expr) {
+  const Call* call = expr.as<Call>();
+  return call != nullptr && call->bound.is_volatile;
+}
+
 bool contains(const Expr& expr, const std::function<bool(const Expr&)>& wanted) {
   // An alias stands once, however often it is used.
   absl::flat_hash_set<const Expr*> seen;

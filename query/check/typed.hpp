@@ -119,6 +119,8 @@ struct Ensure {
 /// The arguments, items, or sets.
 struct Call {
   std::string name;
+  /// Of the arguments; empty for a positional one.
+  std::vector<std::string> labels;
   Bound bound;
 };
 struct Pack {};
@@ -213,6 +215,8 @@ struct Expr {
   Span span{};
   /// It holds an insert, an update or a delete.
   bool writes = false;
+  /// The longest chain of parts within it, and within what its variables stand for.
+  std::size_t height = 0;
 
   template <class T>
   [[nodiscard]] const T* as() const {
@@ -225,6 +229,9 @@ struct Expr {
 
 /// Whether that is true of it, or of anything within it.
 [[nodiscard]] bool contains(const Expr& expr, const std::function<bool(const Expr&)>& wanted);
+
+/// Whether it is a call whose result can differ from one time to the next.
+[[nodiscard]] bool is_volatile(const Expr& expr);
 
 struct DeclaredParameter {
   std::string name;

@@ -39,6 +39,11 @@ Cardinality cardinality_of(const Bound& bound, const std::vector<ExprPtr>& argum
   return any_number;
 }
 
+bool has_rules(const Type& type) {
+  return type.scalar != nullptr ? !type.scalar->rules.empty()
+                                : std::ranges::any_of(type.items, has_rules);
+}
+
 bool is_positional(const std::string& name) { return name[0] >= '0' && name[0] <= '9'; }
 
 }  // namespace
@@ -94,15 +99,18 @@ ExprPtr Checker::call(const std::string& name, std::vector<ExprPtr> arguments,
     arguments[i] = coerce(arguments[i], bound.parameters[i]);
   const Cardinality cardinality = cardinality_of(bound, arguments);
   Type result = bound.result;
-  return make(typed::Call{name, std::move(bound)}, std::move(arguments), std::move(result),
+  return make(typed::Call{name, labels, std::move(bound)}, std::move(arguments), std::move(result),
               cardinality);
 }
 
 ExprPtr Checker::allowed(std::vector<ExprPtr> arguments) {
-  if (arguments.size() != 3 || arguments[2]->type.members.empty()) {
+  if (arguments.size() != 3) {
+    reject(Fault::type, span_, "allowed() takes a user, a relation, and perhaps an object");
+  }
+  if (arguments[2]->type.members.empty()) {
     reject(Fault::type, span_,
-           "allowed() takes a user, a relation and a stored object, which is by default the "
-           "subject: allowed('user:anne', 'viewer')");
+           "allowed() is asked about {}, which is no stored object; name one as its third argument",
+           quote(name_of(arguments[2]->type)));
   }
   arguments[0] = expect(arguments[0], Kind::str, "the user of allowed()", span_);
   arguments[1] = expect(arguments[1], Kind::str, "the relation of allowed()", span_);
@@ -131,8 +139,20 @@ ExprPtr Checker::parameter(const std::string& name, const scope::Cast& cast) {
 }
 
 ExprPtr Checker::ensured(ExprPtr value, const Type& type) {
-  if (type.scalar == nullptr || type.scalar->rules.empty()) return value;
+  if (!has_rules(type)) return value;
   const ExprPtr self = element_of(type);
+  if (type.scalar == nullptr) {
+    // Each item's own test refuses it, and the collection passes once those have been counted.
+    typed::Ensure ensure{variable_of(self), std::vector<std::string>(type.items.size())};
+    std::vector<ExprPtr> operands{value};
+    for (std::size_t i = 0; i < type.items.size(); ++i) {
+      const ExprPtr items = type.kind == Kind::array ? call("array_unpack", {self}, {""})
+                                                     : map(typed::Item{i}, self, type.items[i]);
+      operands.push_back(
+          call("exists", {call("count", {ensured(items, type.items[i])}, {""})}, {""}));
+    }
+    return make(std::move(ensure), std::move(operands), type, value->cardinality);
+  }
   typed::Ensure ensure{variable_of(self), {}};
   const Cardinality cardinality = value->cardinality;
   std::vector<ExprPtr> operands{std::move(value)};

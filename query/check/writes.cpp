@@ -42,13 +42,13 @@ ExprPtr Checker::assigned(const Pointer& pointer, const ExprPtr& value, Assignme
     reject(Fault::type, value->span, "invalid target for {}: {} (expecting {})",
            quote(pointer.name), quote(name_of(type)), quote(name_of(pointer.type)));
   }
-  if (!pointer.multi && value->cardinality.multi) {
+  if (!pointer.multi && value->cardinality.multi && assignment != Assignment::remove) {
     reject(Fault::query, value->span,
            "possibly more than one element returned by an expression for {}, which is 'single'",
            quote(pointer.name));
   }
-  if (!pointer.multi && assignment != Assignment::assign)
-    reject(Fault::query, value->span, "{} is 'single', and so takes only ':='",
+  if (!pointer.multi && assignment == Assignment::add)
+    reject(Fault::query, value->span, "{} is 'single', and so cannot take '+='",
            quote(pointer.name));
   return coerce(value, pointer.type);
 }

@@ -11,6 +11,7 @@ using typed::Expr;
 bool repeats(const Expr& expr, std::size_t part) {
   if (part >= expr.operands.size()) return true;
   if (const auto* select = expr.as<typed::Select>()) return part > 0 && part < select->offset_at();
+  if (expr.as<typed::If>() != nullptr) return part > 0 && expr.operands[0]->cardinality.multi;
   return part > 0 &&
          (expr.as<typed::Group>() || expr.as<typed::Update>() || expr.as<typed::Ensure>());
 }
@@ -49,8 +50,7 @@ class Finder {
 
   Needs needs_of(const Expr& expr, bool repeated) {
     if (const auto known = needs_.find(&expr); known != needs_.end()) return known->second;
-    Needs needs{{}, expr.writes};
-    if (const auto* call = expr.as<typed::Call>()) needs.is_volatile |= call->bound.is_volatile;
+    Needs needs{{}, expr.writes || is_volatile(expr)};
     if (const auto* read = expr.as<typed::Read>(); read && !fixed_.contains(read->variable))
       needs.variables = {read->variable};
     if (const auto* with = expr.as<typed::With>(); with && !repeated) fixed_.insert(with->variable);

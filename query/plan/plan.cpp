@@ -30,15 +30,15 @@ std::optional<Access> access_for(const check::Conditions::Match& match) {
   return access;
 }
 
-void plan_access(const Expr& expr, Plan& plan) {
-  const auto* select = expr.as<typed::Select>();
-  if (select == nullptr || !select->has_filter) return;
-  const Expr* source = expr.operands[select->subject_at()].get();
-  if (source->writes) return;
+void plan_access(const Expr& expr, const typed::Select& select, std::size_t at, Plan& plan) {
+  const Expr* source = expr.operands[at].get();
+  // A round that the filter would drop still makes its writes, and keeps an optional loop from
+  // running with nothing.
+  if (expr.writes || (at < select.loops.size() && select.loops[at].optional)) return;
   while (const Expr* operand = filtered_operand(*source)) source = operand;
   if (source->as<typed::Scan>() == nullptr) return;
 
-  const check::Conditions conditions(*expr.operands[select->filter_at()], select->element);
+  const check::Conditions conditions(*expr.operands[select.filter_at()], select, at);
   std::vector<Access> ways;
   for (const check::Conditions::Match& match : conditions.matches()) {
     if (std::optional<Access> access = access_for(match)) ways.push_back(*std::move(access));
@@ -47,7 +47,7 @@ void plan_access(const Expr& expr, Plan& plan) {
                            [](const Access& way) { return std::pair(way.links.size(), way.by); });
   for (const Expr* allowed : conditions.permissions())
     ways.push_back({Access::By::permission, allowed});
-  if (!ways.empty()) plan.accesses[&expr] = std::move(ways);
+  if (!ways.empty()) plan.accesses[std::pair(&expr, at)] = std::move(ways);
 }
 
 }  // namespace
@@ -65,7 +65,9 @@ Plan make_plan(const Expr& root) {
   Plan plan;
   plan_fetches(root, find_constants(root, plan), plan);
   std::ignore = contains(root, [&](const Expr& expr) {
-    plan_access(expr, plan);
+    const auto* select = expr.as<typed::Select>();
+    for (std::size_t at = 0; select && select->has_filter && at <= select->subject_at(); ++at)
+      plan_access(expr, *select, at, plan);
     return false;
   });
   return plan;

@@ -45,8 +45,8 @@ struct Plan {
   /// By the expression that is evaluated for each object: an element, a filter, a key or the value
   /// of a change; and, for a loop's variable, by the loop's source.
   absl::flat_hash_map<std::pair<const typed::Expr*, typed::Variable>, Fetch> fetches;
-  /// By select, the best first.
-  absl::flat_hash_map<const typed::Expr*, std::vector<Access>> accesses;
+  /// By select, and the place of its subject or a loop's source among its operands. The best first.
+  absl::flat_hash_map<std::pair<const typed::Expr*, std::size_t>, std::vector<Access>> accesses;
   /// Those that are evaluated many times, always with the same result.
   absl::flat_hash_set<const typed::Expr*> constants;
 };

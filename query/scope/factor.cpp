@@ -63,9 +63,10 @@ struct Prefix {
 
 class Factorer {
  public:
-  Factorer(Tree& tree, const Schema& schema, Scoping scoping)
+  Factorer(Tree& tree, const Schema& schema, Scoping scoping, const std::function<void()>& tick)
       : tree_(tree),
         schema_(schema),
+        tick_(tick),
         everywhere_(!scoping.simple || scoping.warn),
         warn_(scoping.warn) {}
 
@@ -130,7 +131,10 @@ class Factorer {
   bool add_loop(Expr& expr, bool warn) {
     const std::vector<Reference> references = references_in(expr, tree_);
     Prefix all;
-    for (const Reference& reference : references) all.users.push_back(&reference);
+    for (const Reference& reference : references) {
+      all.users.push_back(&reference);
+      if (tick_) tick_();
+    }
     const std::optional<Prefix> prefix = find_common(all);
     if (!prefix) return false;
 
@@ -210,6 +214,7 @@ class Factorer {
 
   Tree& tree_;
   const Schema& schema_;
+  const std::function<void()>& tick_;
   /// And not only where a subject is a path.
   bool everywhere_;
   bool warn_;
@@ -217,8 +222,8 @@ class Factorer {
 
 }  // namespace
 
-void factor(Tree& tree, const Schema& schema, Scoping scoping) {
-  Factorer(tree, schema, scoping).in_scope(tree.root);
+void factor(Tree& tree, const Schema& schema, Scoping scoping, const std::function<void()>& tick) {
+  Factorer(tree, schema, scoping, tick).in_scope(tree.root);
 }
 
 }  // namespace kith::query::scope

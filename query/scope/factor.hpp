@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "query/scope/tree.hpp"
 
 namespace kith::query::scope {
@@ -10,6 +12,6 @@ namespace kith::query::scope {
 /// Simple scoping keeps that only for a subject that is a path, as Gel does:
 /// `select User.name filter User.age > 9`. With `warn`, any other loop must be over at most one
 /// element, and so changes no result.
-void factor(Tree& tree, const Schema& schema, Scoping scoping);
+void factor(Tree& tree, const Schema& schema, Scoping scoping, const std::function<void()>& tick);
 
 }  // namespace kith::query::scope

@@ -141,7 +141,9 @@ Token Lexer::symbol() {
   if (found != long_symbols.end()) {
     at_ += found->size();
   } else if (short_symbols.find(take_character()) == std::string_view::npos) {
-    fail(begin_, fmt::format("unexpected character {}", quote(since(begin_))));
+    const bool looks_blank = rest.starts_with("\u00a0");
+    fail(begin_, looks_blank ? "unexpected no-break space (U+00A0); use a plain space"
+                             : fmt::format("unexpected character {}", quote(since(begin_))));
   }
   if (rest[0] == '(') ++parentheses_;
   if (rest[0] == ')' && parentheses_ > 0) --parentheses_;

@@ -171,6 +171,13 @@ def test_a_document_that_cannot_be_derived_fails_alone(store):
     assert store.derived("Share:a0") == {"share": 25}
 
 
+def test_a_view_follows_the_names_of_arguments(store):
+    store.publish(event("Book:b", title="Tides"))
+    for unit, time in (("hours", "PT1H"), ("minutes", "PT1M")):
+        store.apply(schema(Times=f"Book {{ time := to_duration({unit} := 1) }}"))
+        assert store.derived("Times:b") == {"time": time}
+
+
 def test_a_view_follows_the_schema(store):
     files = schema(Labels="Book { label }")
     store.apply(files | CONFS)

@@ -279,3 +279,16 @@ def test_a_link_and_the_deletion_of_its_target_do_not_both_happen(office):
         winners(office, [f"delete {user}", f"insert File {{ id := '{turn}', owner := {user} }}"])
         linked = office.check(f"user:{turn} owner file:{turn}")
         assert linked == (office.document(f"user:{turn}") is not None)
+
+
+def test_a_rule_that_a_link_decides_is_kept_when_its_target_goes(store):
+    schema = """
+        using future simple_scoping;
+        type Owner { age: int64; }
+        type Pet { owner: Owner { on target delete allow; } constraint expression on (%s); }
+    """
+    refusal = store.request("PUT", "/project", {"files": {"schema.gel": schema % ".owner.age > 0"}})
+    assert "not on what other objects hold" in refusal.error(400, "invalid_project")
+    store.apply({"schema.gel": schema % "exists .owner"})
+    ask(store, "insert Pet { owner := (insert Owner) }")
+    assert fault(store, "delete Owner")["type"] == "ConstraintViolationError"

@@ -27,6 +27,7 @@ WorkThread::~WorkThread() {
 
 void LateRemote::read(StoreNumber store, Revision at, graph::AllQueries::Questions questions,
                       Callback<Reply> done) {
+  ++batches_;
   const auto reply = [=, this](const Result<>& outcome) {
     if (!outcome) return done(Failure(outcome.error()));
     const graph::LocalReader reader = replica_->reader(store, at);

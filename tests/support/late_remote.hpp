@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -37,6 +38,9 @@ class LateRemote final : public graph::Remote {
   void read(StoreNumber store, Revision at, graph::AllQueries::Questions questions,
             Callback<Result<graph::AllQueries::Answers>> done) override;
 
+  /// How many batches it has been asked for.
+  [[nodiscard]] std::size_t batches() const { return batches_; }
+
   /// From now on, batches that ask for a list of this label wait for `release`.
   void hold(Symbol label);
   [[nodiscard]] std::size_t held() const;
@@ -46,6 +50,7 @@ class LateRemote final : public graph::Remote {
  private:
   const std::unique_ptr<graph::Replica>& replica_;
   mutable std::mutex mutex_;
+  std::atomic<std::size_t> batches_ = 0;
   Symbol held_label_{};
   std::vector<Callback<Result<>>> held_;
   WorkThread thread_;
