@@ -5,7 +5,7 @@ kith_library(answers
 # Stored objects.
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 target_sources(kith_answers PRIVATE
-  conformity.cpp deletion.cpp demands.cpp edits.cpp exclusions.cpp fit.cpp indexes.cpp
+  conformity.cpp deletion.cpp demands.cpp edits.cpp exclusions.cpp fields.cpp fit.cpp indexes.cpp
   new_demands.cpp objects.cpp reads.cpp record.cpp relinks.cpp scan.cpp writer.cpp)
 target_link_libraries(kith_answers PUBLIC kith_project PRIVATE kith_workspace PkgConfig::xxhash)
 

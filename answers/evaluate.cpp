@@ -3,12 +3,15 @@
 #include <algorithm>
 
 #include "answers/evaluator/evaluator.hpp"
+#include "base/limits.hpp"
 
 namespace kith::answers {
 
 void evaluate(const query::Statement& statement, const World& world, std::string& json) {
   Evaluator evaluator(*statement.plan, world);
   const query::Type& type = statement.root->type;
+  // Most answers fit, and so are never moved.
+  json.reserve(json.size() + 4 * limits::kib);
   json += '[';
   const std::size_t start = json.size();
   evaluator.stream(*statement.root, nullptr, [&](const query::Set& elements) {

@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <bit>
 
+#include <fmt/format.h>
+
+#include "answers/fields.hpp"
 #include "answers/objects.hpp"
-#include "base/bytes.hpp"
+#include "base/json.hpp"
 #include "base/msgpack.hpp"
 #include "base/text.hpp"
 #include "query/values/json_forms.hpp"
@@ -14,77 +17,11 @@ namespace {
 
 using query::Fault;
 using query::Kind;
-
-/// The start of a MessagePack value. The items of an array or a map follow it.
-struct Head {
-  enum class Form : std::uint8_t { null, boolean, integer, real, text, array, map, other };
-
-  Form form = Form::other;
-  /// The value's bits, or how many items or members it has.
-  std::uint64_t number = 0;
-  std::string_view text{};
-};
-
+using Head = Fields::Head;
 using Form = Head::Form;
 
-/// Of a form that has several widths, each twice the one before.
-std::size_t width(std::uint64_t tag, std::uint64_t tag_of_one_byte) {
-  return std::size_t{1} << (tag - tag_of_one_byte);
-}
-
-// It knows the forms that `to_msgpack` writes.
-Head read_head(ByteReader& in) {
-  const std::uint64_t tag = in.fixed(1);
-  if (tag < 0x80) return {Form::integer, tag};
-  if (tag < 0x90) return {Form::map, tag - 0x80};
-  if (tag < 0xa0) return {Form::array, tag - 0x90};
-  if (tag < 0xc0) return {Form::text, 0, in.take(tag - 0xa0)};
-  if (tag >= 0xe0) return {Form::integer, tag - 0x100};
-  if (tag >= 0xde) return {Form::map, in.fixed(width(tag, 0xdd))};
-  if (tag >= 0xdc) return {Form::array, in.fixed(width(tag, 0xdb))};
-  if (tag >= 0xd9) return {Form::text, 0, in.take(in.fixed(width(tag, 0xd9)))};
-  if (tag >= 0xd0 && tag <= 0xd3) {
-    const std::size_t bytes = width(tag, 0xd0);
-    const std::uint64_t sign = std::uint64_t{1} << (8 * bytes - 1);
-    return {Form::integer, (in.fixed(bytes) ^ sign) - sign};
-  }
-  if (tag >= 0xcc && tag <= 0xcf) {
-    const std::uint64_t number = in.fixed(width(tag, 0xcc));
-    return {number > INT64_MAX ? Form::other : Form::integer, number};
-  }
-  if (tag == 0xcb) return {Form::real, in.fixed(sizeof(double))};
-  if (tag == 0xc2 || tag == 0xc3) return {Form::boolean, tag - 0xc2};
-  return {tag == 0xc0 ? Form::null : Form::other};
-}
-
-std::string_view take_value(ByteReader& in) {
-  const std::string_view start = in.rest();
-  for (std::uint64_t left = 1; left > 0 && in.ok(); --left) {
-    const Head head = read_head(in);
-    if (head.form == Form::array) left += head.number;
-    if (head.form == Form::map) left += 2 * head.number;
-  }
-  return start.substr(0, start.size() - in.rest().size());
-}
-
-/// Empty if there is none. Of two members of one name, the last counts.
-std::string_view find_member(std::string_view map, std::string_view name) {
-  ByteReader in(map);
-  const Head head = read_head(in);
-  std::string_view found;
-  for (std::uint64_t left = head.form == Form::map ? head.number : 0; left > 0 && in.ok(); --left) {
-    const bool wanted = read_head(in).text == name;
-    const std::string_view value = take_value(in);
-    if (!wanted) continue;
-    found = value;
-    if (in.rest().find(name) == std::string_view::npos) break;
-  }
-  return found;
-}
-
 query::Datum decode(std::string_view bytes, const query::Type& type) {
-  ByteReader in(bytes);
-  const Head head = read_head(in);
+  const Head head = Fields(bytes).head();
   if (type.kind == Kind::str && head.form == Form::text) return {std::string(head.text)};
   if (type.kind == Kind::int64 && head.form == Form::integer)
     return {static_cast<std::int64_t>(head.number)};
@@ -124,16 +61,31 @@ std::string address_of(const Record& record) {
 }
 
 void read_field(std::string_view map, const query::Pointer& property, query::Set& values) {
-  const std::string_view field = find_member(map, property.name);
+  const std::string_view field = Fields(map).member(property.name);
   if (field.empty()) return;
-  ByteReader in(field);
-  const Head head = read_head(in);
+  Fields in(field);
+  const Head head = in.head();
   if (head.form == Form::null) return;
   if (!property.multi || head.form != Form::array)
     return values.push_back(decode(field, property.type));
-  for (std::uint64_t left = head.number; left > 0 && in.ok(); --left) {
-    values.push_back(decode(take_value(in), property.type));
+  for (std::uint64_t left = head.number; left > 0 && !in.ended(); --left) {
+    values.push_back(decode(in.value(), property.type));
   }
+}
+
+bool append_plain_property(const Record& record, const query::Pointer& property,
+                           std::string& json) {
+  if (property.multi) return false;
+  const Head head = Fields(Fields(record.payload).member(property.name)).head();
+  if (property.type.kind == Kind::str && head.form == Form::text) {
+    append_json_string(json, head.text);
+  } else if (property.type.kind == Kind::int64 && head.form == Form::integer) {
+    const fmt::format_int digits(static_cast<std::int64_t>(head.number));
+    json.append(digits.data(), digits.size());
+  } else {
+    return false;
+  }
+  return true;
 }
 
 void read_property(const Record& record, const query::Pointer& property, query::Set& values) {

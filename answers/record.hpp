@@ -67,7 +67,10 @@ struct Record {
 /// which names the object and the field.
 void read_property(const Record& record, const query::Pointer& property, query::Set& values);
 void read_property(const Linked& edge, const query::Pointer& property, query::Set& values);
-/// The same for a MessagePack map, with a fault that says only what is wrong with the value.
+/// Appends a single property as JSON, if it is a string or an integer that needs no conversion.
+bool append_plain_property(const Record& record, const query::Pointer& property, std::string& json);
+/// As `read_property` for a MessagePack map, with a fault that says only what is wrong with the
+/// value.
 void read_field(std::string_view map, const query::Pointer& property, query::Set& values);
 
 }  // namespace kith::answers

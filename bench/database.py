@@ -45,23 +45,27 @@ class Database:
         rows = self.run([prepare, *(f"EXECUTE lookup('{key}');\n" for key in keys)])
         return [json.loads(row) for row in rows]
 
-    def _log(self, lookup: Lookup, seconds: int) -> list[tuple[float, float]]:
+    def _log(self, lookup: Lookup, connections: int, seconds: int) -> list[tuple[float, float]]:
         """For each request, when it ended and its milliseconds."""
         with new_folder() as folder:
             key = f"\\set key random({lookup.keys[0]}, {lookup.keys[-1]})"
             (folder / "script").write_text(f"{key}\n{lookup.sql};\n")
             flags = ["--no-vacuum", "--protocol=prepared", f"--time={seconds}", "--log"]
-            flags += [f"--log-prefix={folder}/log", f"--file={folder}/script"]
+            flags += [
+                f"--log-prefix={folder}/log",
+                f"--file={folder}/script",
+                f"--client={connections}",
+            ]
             self._client(str(SCRIPT), "--pgbench", *flags)
             lines = map(str.split, next(folder.glob("log.*")).read_text().splitlines())
         return [(int(each[4]) + int(each[5]) / 1e6, int(each[2]) / 1000) for each in lines]
 
-    def measure(self, lookup: Lookup, seconds: int) -> Speed:
-        """On one connection, with random keys, after as long again untimed.
+    def measure(self, lookup: Lookup, connections: int, seconds: int) -> Speed:
+        """With random keys, after as long again untimed.
 
         A new connection is a new process, which has yet to map the shared buffers.
         """
-        log = self._log(lookup, 2 * seconds)
+        log = self._log(lookup, connections, 2 * seconds)
         timed = [each for each in log if each[0] >= log[0][0] + seconds]
         if len(timed) < 2:
             raise Failure(f"pgbench ended only {len(timed)} requests in {seconds} s")

@@ -74,10 +74,12 @@ def load_kith(server: Server, shelf: Bookshelf) -> None:
         raise Failure(f"kith publish was given {shelf.objects} events, and said {said.strip()}")
 
 
-def speeds_of(pair: Pair, store: str, database: Database, rounds: int) -> list[Speed]:
+def speeds_of(
+    pair: Pair, connections: int, store: str, database: Database, rounds: int
+) -> list[Speed]:
     """Kith's and PostgreSQL's medians, from short runs in turn."""
     keys = random.Random(1).sample(pair.lookup.keys, len(pair.lookup.keys))
-    work = Work(pair.name, "edgeql", 1, [pair.question(key) for key in keys])
+    work = Work(pair.name, "edgeql", connections, [pair.question(key) for key in keys])
     verify(store, work)
     sample = keys[:SAMPLES]
     for key, row in zip(sample, database.answers(pair.lookup, sample), strict=True):
@@ -87,7 +89,8 @@ def speeds_of(pair: Pair, store: str, database: Database, rounds: int) -> list[S
     seconds = min(ROUND_SECONDS, rounds)
     load.warm_up(seconds, patience=30)
     speeds = [
-        (load.measure(seconds), database.measure(pair.lookup, seconds)) for _ in range(rounds)
+        (load.measure(seconds), database.measure(pair.lookup, connections, seconds))
+        for _ in range(rounds)
     ]
     verify(store, work)
     return [Speed(*map(median, zip(*side, strict=True))) for side in zip(*speeds, strict=True)]
@@ -98,15 +101,16 @@ def compare_lookups(bench: Bench, store: str, database: Database, shelf: Bookshe
     isbns = range(bookshelf.FIRST_ISBN, bookshelf.FIRST_ISBN + shelf.books)
     shape = Pair("shape by id", SHAPE, Lookup(SHAPE_SQL, authors), bookshelf.author_in_full)
     by_isbn = Pair("exclusive property", BY_ISBN, Lookup(BY_ISBN_SQL, isbns), book_by_isbn)
-    title = f"Lookups on one connection: medians of {bench.seconds} rounds"
-    table = bench.report.table(title, "lookup", "a second", "p50 µs", "p99 µs")
-    for pair in (shape, by_isbn):
-        own, other = speeds_of(pair, store, database, bench.seconds)
+    title = f"Lookups: medians of {bench.seconds} rounds"
+    table = bench.report.table(title, "lookup", "connections", "a second", "p50 µs", "p99 µs")
+    for pair, connections in ((shape, 1), (shape, 8), (by_isbn, 1)):
+        own, other = speeds_of(pair, connections, store, database, bench.seconds)
         for name, speed in (("Kith", own), ("PostgreSQL", other)):
-            table.row(f"{pair.name}, {name}", speed.rate, speed.p50_ms * 1e3, speed.p99_ms * 1e3)
+            times = (speed.p50_ms * 1e3, speed.p99_ms * 1e3)
+            table.row(f"{pair.name}, {name}", connections, speed.rate, *times)
         if pair is shape:
-            ratio = own.rate / other.rate
-            bench.report.target("shape by id: times PostgreSQL's rate", ratio, "at least", 2)
+            target = f"shape by id, {connections} at once: times PostgreSQL's rate"
+            bench.report.target(target, own.rate / other.rate, "at least", 2)
 
 
 def first_allowed(store: str, user: str, visible: dict[str, Row], ordered: bool) -> Question:

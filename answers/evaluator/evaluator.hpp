@@ -92,8 +92,9 @@ class Evaluator {
   void apply(const query::typed::Distinct& node, const Input& in, Set& out);
   void apply(const query::typed::Lookup& node, const Input& in, Set& out);
   void apply(const query::typed::Ensure& node, const Input& in, Set& out);
-  /// The commonest expression needs no scope. Gives false if it is any other.
-  bool read_own_property(const Expr& expr, Variable self, const query::Object& object, Set& out);
+  /// The commonest expression, a property of the object itself, needs no scope. Null for any other.
+  [[nodiscard]] static const query::Pointer* own_property(const Expr& expr, Variable self,
+                                                          const query::Object& object);
   void evaluate_element(const Instance& instance, std::size_t element, Set& out);
   const Set& element_of(const Instance& instance, std::size_t element);
   [[nodiscard]] static std::vector<Record*> records_of(Elements objects);

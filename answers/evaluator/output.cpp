@@ -31,6 +31,7 @@ void Evaluator::prepare(Elements elements, const query::Type& type) {
     prefetch(value, shape->self, elements, Instance::of(elements[0]).outer);
     if (!holds_objects(value.type)) continue;
     Set reached;
+    reached.reserve(4 * elements.size());
     for (const Datum& object : elements) {
       const Set& values = element_of(*Instance::of(object).with_shape(shape), i);
       reached.insert(reached.end(), values.begin(), values.end());
@@ -75,8 +76,10 @@ void Evaluator::write_object(const Datum& object, const query::Type& type, std::
   for (std::size_t i = 0; shaped != nullptr && i < shape->elements.size(); ++i) {
     const typed::Element& element = shape->elements[i];
     if (i > 0) json += ',';
-    append_json_string(json, element.name);
-    json += ':';
+    json += element.key;
+    const query::Pointer* property = own_property(*element.value, shape->self, object.object());
+    if (property && !element.multi && append_plain_property(*own.reached.record, *property, json))
+      continue;
     Set room;
     const bool known = !shaped->elements.empty() && shaped->elements[i];
     if (!known) evaluate_element(*shaped, i, room);

@@ -32,7 +32,7 @@ class Evaluator::Selection {
  private:
   struct Row {
     Datum element;
-    absl::InlinedVector<std::optional<Datum>, 1> keys;
+    absl::InlinedVector<std::optional<Datum>, 1> keys{};
   };
 
   [[nodiscard]] const Expr& operand(std::size_t at) const { return *expr_.operands[at]; }
@@ -84,7 +84,7 @@ class Evaluator::Selection {
       if (select_.order.empty()) {
         pass(std::move(element));
       } else {
-        rows_.push_back({std::move(element), {}});
+        rows_.emplace_back(std::move(element));
       }
     }
     if (rows_.size() > kept_before) add_keys(std::span(rows_).subspan(kept_before), scope);
@@ -102,10 +102,17 @@ class Evaluator::Selection {
       for (Row& row : rows) {
         Set key;
         const auto* object = std::get_if<query::Object>(&row.element.value);
-        if (object == nullptr ||
-            !evaluator_.read_own_property(operand(at), select_.element, *object, key))
+        if (const auto* property =
+                object ? own_property(operand(at), select_.element, *object) : nullptr) {
+          read_property(*Instance::of(row.element).reached.record, *property, key);
+        } else {
           evaluator_.evaluate(operand(at), with(scope, select_.element, row.element), key);
-        row.keys.push_back(key.empty() ? std::nullopt : std::optional(std::move(key[0])));
+        }
+        if (key.empty()) {
+          row.keys.emplace_back();
+        } else {
+          row.keys.emplace_back(std::move(key[0]));
+        }
       }
     }
     if (rows_.size() > 2 * batch && rows_.size() / 2 > left_ && rows_.size() / 2 - left_ > skip_) {
@@ -140,7 +147,7 @@ class Evaluator::Selection {
     return sorted;
   }
 
-  void pass(Datum element) {
+  void pass(Datum&& element) {
     if (skip_ > 0) {
       --skip_;
     } else if (left_ > 0) {

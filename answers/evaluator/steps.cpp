@@ -93,22 +93,20 @@ void Evaluator::apply(const typed::LinkProperty& node, const Input& in, Set& out
   }
 }
 
-bool Evaluator::read_own_property(const Expr& expr, Variable self, const query::Object& object,
-                                  Set& out) {
+const query::Pointer* Evaluator::own_property(const Expr& expr, Variable self,
+                                              const query::Object& object) {
   const auto* step = expr.as<typed::Property>();
   const auto* from = step != nullptr ? expr.operands[0]->as<typed::Read>() : nullptr;
-  if (from == nullptr || from->variable != self) return false;
-  const Record& record = *static_cast<const Instance&>(*object.body).reached.record;
-  if (const query::Pointer* property = record.type->find(step->name))
-    read_property(record, *property, out);
-  world_.budget.tick(1 + out.size());
-  return true;
+  if (from == nullptr || from->variable != self) return nullptr;
+  return static_cast<const Instance&>(*object.body).reached.record->type->find(step->name);
 }
 
 void Evaluator::evaluate_element(const Instance& instance, std::size_t element, Set& out) {
   const Expr& value = *instance.shape->elements[element].value;
-  if (!read_own_property(value, instance.shape->self, instance.former, out))
-    evaluate(value, instance.scope(), out);
+  const query::Pointer* property = own_property(value, instance.shape->self, instance.former);
+  if (property == nullptr) return evaluate(value, instance.scope(), out);
+  read_property(*instance.reached.record, *property, out);
+  world_.budget.tick(1 + out.size());
 }
 
 const query::Set& Evaluator::element_of(const Instance& instance, std::size_t element) {

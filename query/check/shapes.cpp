@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "base/json.hpp"
 #include "base/text.hpp"
 #include "query/check/checker.hpp"
 
@@ -65,6 +66,10 @@ bool follows_links(const typed::Expr& value) {
 /// A null `subject` makes a free object.
 ExprPtr Checker::shaped(const ExprPtr& subject, typed::Variable self,
                         std::vector<typed::Element> elements) {
+  for (typed::Element& element : elements) {
+    append_json_string(element.key, element.name);
+    element.key += ':';
+  }
   Type type = subject ? subject->type : Type{Kind::object};
   type.shape = std::make_shared<typed::Shape>(typed::Shape{self, std::move(elements), type.shape});
   const typed::Shaped node{type.shape};

@@ -35,6 +35,8 @@ struct Element {
   bool required = false;
   /// It only shows what the object had before, so a path need not go through it.
   bool plain = false;
+  /// Its name as a member of a JSON object, with the colon.
+  std::string key{};
 };
 
 struct Shape {

@@ -4,6 +4,7 @@
 #include "answers/run.hpp"
 #include "base/json.hpp"
 #include "tests/support/graph_rig.hpp"
+#include "workspace/index_states.hpp"
 
 namespace kith::answers {
 namespace {
@@ -62,7 +63,7 @@ class Reads : public testing::Test {
   }
 
   test::GraphRig rig{{.remote = true}};
-  std::string store = rig.create_store();
+  std::string store = rig.create_store({workspace::index_type});
   std::shared_ptr<const query::Schema> schema = query::compile_schema(schema_text);
 };
 

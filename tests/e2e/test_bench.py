@@ -79,7 +79,7 @@ def test_queries_give_the_naive_answers_in_kith_and_in_postgresql(tmp_path):
     run = python("run.py", "queries", "--scale", "0.005", "--seconds", "1", "--json", figures)
     assert run.returncode == 0, run.stderr
     lookups, allowed = json.loads(figures.read_text())["parts"]["queries"]["tables"]
-    assert (len(lookups["rows"]), len(allowed["rows"])) == (4, 6)
+    assert (len(lookups["rows"]), len(allowed["rows"])) == (6, 6)
     assert all(row[-1] > 0 for row in lookups["rows"] + allowed["rows"])
 
 
