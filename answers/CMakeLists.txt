@@ -12,7 +12,8 @@ target_link_libraries(kith_answers PUBLIC kith_project PRIVATE kith_workspace Pk
 # Evaluation.
 target_sources(kith_answers PRIVATE
   evaluate.cpp evaluator/admissions.cpp evaluator/calls.cpp evaluator/evaluator.cpp
-  evaluator/groups.cpp evaluator/output.cpp evaluator/reads.cpp evaluator/selection.cpp
+  evaluator/groups.cpp evaluator/output.cpp evaluator/projection.cpp
+  evaluator/reads.cpp evaluator/selection.cpp
   evaluator/steps.cpp evaluator/writes.cpp)
 
 # Requests.

@@ -41,8 +41,8 @@ Fields::Head Fields::long_head(std::uint8_t tag) {
        --left) {
     const std::string_view key = in.head().text;
     const std::string_view value = in.value();
-    if (key.size() == name.size() && (key.empty() || key[0] == name[0]) && key == name)
-      found = value;
+    if (key.size() != name.size() || key.empty() || key[0] != name[0] || key != name) continue;
+    found = value;
   }
   return found;
 }

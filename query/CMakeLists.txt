@@ -27,4 +27,4 @@ target_link_libraries(kith_query PRIVATE absl::strings Boost::headers)
 target_sources(kith_query PRIVATE
   check/checker.cpp check/conditions.cpp check/paths.cpp check/shapes.cpp check/statements.cpp
   check/typed.cpp check/values.cpp check/writes.cpp compile.cpp plan/constants.cpp plan/fetches.cpp
-  plan/plan.cpp scope/factor.cpp scope/path.cpp scope/references.cpp scope/resolve.cpp)
+  plan/plan.cpp plan/projections.cpp scope/factor.cpp scope/path.cpp scope/references.cpp scope/resolve.cpp)

@@ -128,6 +128,7 @@ class Evaluator {
   Edit edit_of(const query::typed::Change& change, const Expr& value, const Scope& scope);
 
   // output.cpp
+  void prepare_shape(Elements elements, const query::typed::Shape& shape);
   void write_object(const query::Datum& object, const query::Type& type, std::string& json);
 
   const query::plan::Plan& plan_;

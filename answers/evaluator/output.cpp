@@ -1,6 +1,6 @@
 #include "answers/evaluator/evaluator.hpp"
+#include "answers/evaluator/projection.hpp"
 #include "base/json.hpp"
-#include "base/text.hpp"
 #include "query/values/json_forms.hpp"
 
 namespace kith::answers {
@@ -26,14 +26,20 @@ void Evaluator::prepare(Elements elements, const query::Type& type) {
   }
   const typed::Shape* shape = type.shape.get();
   if (shape == nullptr) return world_.objects.name(records_of(elements));
-  for (std::size_t i = 0; i < shape->elements.size(); ++i) {
-    const Expr& value = *shape->elements[i].value;
-    prefetch(value, shape->self, elements, Instance::of(elements[0]).outer);
+  prepare_shape(elements, *shape);
+}
+
+void Evaluator::prepare_shape(Elements elements, const typed::Shape& shape) {
+  if (const auto planned = plan_.projections.find(&shape); planned != plan_.projections.end())
+    return read_projection(planned->second, records_of(elements), world_.objects);
+  for (std::size_t i = 0; i < shape.elements.size(); ++i) {
+    const Expr& value = *shape.elements[i].value;
+    prefetch(value, shape.self, elements, Instance::of(elements[0]).outer);
     if (!holds_objects(value.type)) continue;
     Set reached;
     reached.reserve(4 * elements.size());
     for (const Datum& object : elements) {
-      const Set& values = element_of(*Instance::of(object).with_shape(shape), i);
+      const Set& values = element_of(*Instance::of(object).with_shape(&shape), i);
       reached.insert(reached.end(), values.begin(), values.end());
       world_.budget.tick(values.size());
     }
@@ -64,8 +70,12 @@ void Evaluator::write(const Datum& element, const query::Type& type, std::string
 void Evaluator::write_object(const Datum& object, const query::Type& type, std::string& json) {
   world_.budget.tick();
   const Instance& own = Instance::of(object);
+  if (const auto planned = plan_.projections.find(type.shape.get());
+      planned != plan_.projections.end())
+    return write_projection(planned->second, *own.reached.record, world_.budget, json);
   // A union forgets its shapes, without which a free object would have nothing to show.
   const typed::Shape* shape = type.shape || !type.members.empty() ? type.shape.get() : own.shape;
+  if (shape != type.shape.get()) prepare_shape({&object, 1}, *shape);
   const Instance* shaped = shape != nullptr ? own.with_shape(shape) : nullptr;
   json += '{';
   if (Record* record = own.reached.record.get(); shaped == nullptr && record != nullptr) {
@@ -77,24 +87,12 @@ void Evaluator::write_object(const Datum& object, const query::Type& type, std::
     const typed::Element& element = shape->elements[i];
     if (i > 0) json += ',';
     json += element.key;
-    const query::Pointer* property = own_property(*element.value, shape->self, object.object());
-    if (property && !element.multi && append_plain_property(*own.reached.record, *property, json))
-      continue;
     Set room;
     const bool known = !shaped->elements.empty() && shaped->elements[i];
     if (!known) evaluate_element(*shaped, i, room);
     const Elements values = known ? *shaped->elements[i] : room;
-    if (!element.multi && values.size() > 1) {
-      reject(query::Fault::cardinality, element.value->span,
-             "{} has {} values, but the schema allows one; streams are not held to that",
-             quote(element.name), values.size());
-    }
-    if (element.multi) json += '[';
-    for (const Datum& value : values) {
-      if (&value != values.data()) json += ',';
-      write(value, element.value->type, json);
-    }
-    if (element.multi || values.empty()) json += element.multi ? "]" : "null";
+    write_values(element, values.size(), json,
+                 [&](std::size_t at) { write(values[at], element.value->type, json); });
   }
   json += '}';
 }

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "answers/evaluator/evaluator.hpp"
+#include "answers/evaluator/projection.hpp"
 
 namespace kith::answers {
 
@@ -129,10 +130,9 @@ class Evaluator::Selection {
     for (std::size_t i = 0; i < select_.order.size(); ++i) {
       const std::optional<Datum>& ours = left.keys[i];
       const std::optional<Datum>& theirs = right.keys[i];
-      if (ours.has_value() != theirs.has_value())
-        return select_.order[i].empty_first == theirs.has_value();
-      const auto order = ours ? compare(*ours, *theirs) : std::weak_ordering::equivalent;
-      if (order != 0) return select_.order[i].descending == (order > 0);
+      const auto order =
+          order_of(ours ? &*ours : nullptr, theirs ? &*theirs : nullptr, select_.order[i]);
+      if (order != 0) return order < 0;
     }
     return &left < &right;
   }

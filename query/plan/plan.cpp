@@ -65,6 +65,7 @@ Plan make_plan(const Expr& root) {
   Plan plan;
   plan_fetches(root, find_constants(root, plan), plan);
   std::ignore = contains(root, [&](const Expr& expr) {
+    plan_projection(expr, plan);
     const auto* select = expr.as<typed::Select>();
     for (std::size_t at = 0; select && select->has_filter && at <= select->subject_at(); ++at)
       plan_access(expr, *select, at, plan);

@@ -40,6 +40,26 @@ struct Access {
   std::vector<const typed::Follow*> links{};
 };
 
+/// A shape that shows only ids, stored properties and stored links with such shapes, perhaps in the
+/// order of their properties. Most are, and can be written without making a value of each part.
+struct Projection {
+  struct Field;
+  std::vector<Field> fields;
+};
+
+struct Projection::Field {
+  enum class Shows : std::uint8_t { id, property, link };
+
+  const typed::Element* element = nullptr;
+  Shows shows{};
+  std::string_view name{};
+  /// The rest is a link's. Null `types` are all.
+  bool backward = false;
+  const TypeSet* types = nullptr;
+  std::vector<std::pair<std::string_view, Direction>> order{};
+  Projection targets{};
+};
+
 /// It points into its statement.
 struct Plan {
   /// By the expression that is evaluated for each object: an element, a filter, a key or the value
@@ -47,6 +67,7 @@ struct Plan {
   absl::flat_hash_map<std::pair<const typed::Expr*, typed::Variable>, Fetch> fetches;
   /// By select, and the place of its subject or a loop's source among its operands. The best first.
   absl::flat_hash_map<std::pair<const typed::Expr*, std::size_t>, std::vector<Access>> accesses;
+  absl::flat_hash_map<const typed::Shape*, Projection> projections;
   /// Those that are evaluated many times, always with the same result.
   absl::flat_hash_set<const typed::Expr*> constants;
 };
