@@ -44,7 +44,7 @@ class Budget {
   }
 
   /// Call it before going a level deeper.
-  void descend() {
+  void descend() const {
     if (stack_start_ - std::bit_cast<std::intptr_t>(__builtin_frame_address(0)) > stack_bytes)
         [[unlikely]]
       too_deep();

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "query/values/type.hpp"
 #include "base/ids.hpp"
+#include "query/values/type.hpp"
 
 namespace kith::answers {
 
