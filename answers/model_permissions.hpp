@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "answers/objects.hpp"
+#include "answers/objects/objects.hpp"
 #include "answers/permissions.hpp"
 #include "pipeline/list_objects.hpp"
 

@@ -1,7 +1,7 @@
 #include "answers/run.hpp"
 
 #include "answers/evaluate.hpp"
-#include "answers/writer.hpp"
+#include "answers/writes/writer.hpp"
 #include "base/instant.hpp"
 
 namespace kith::answers {

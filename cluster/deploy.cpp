@@ -1,7 +1,7 @@
 #include "cluster/deploy.hpp"
 
-#include "answers/fit.hpp"
-#include "answers/indexes.hpp"
+#include "answers/fit/fit.hpp"
+#include "answers/objects/indexes.hpp"
 #include "answers/threads.hpp"
 #include "authz/model/models.hpp"
 #include "ingest/completion.hpp"

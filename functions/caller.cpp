@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "answers/conformity.hpp"
+#include "answers/fit/conformity.hpp"
 #include "answers/queries.hpp"
 #include "base/json.hpp"
 #include "base/msgpack.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "answers/indexes.hpp"
+#include "answers/objects/indexes.hpp"
 #include "graph/node_scan.hpp"
 #include "workspace/index_states.hpp"
 

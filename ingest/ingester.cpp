@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "answers/conformity.hpp"
-#include "answers/indexes.hpp"
+#include "answers/fit/conformity.hpp"
+#include "answers/objects/indexes.hpp"
 #include "ingest/documents.hpp"
 #include "ingest/play.hpp"
 #include "ingest/truncation.hpp"

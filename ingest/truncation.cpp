@@ -1,6 +1,6 @@
 #include "ingest/truncation.hpp"
 
-#include "answers/indexes.hpp"
+#include "answers/objects/indexes.hpp"
 #include "base/wire.hpp"
 #include "graph/node_scan.hpp"
 #include "ingest/documents.hpp"

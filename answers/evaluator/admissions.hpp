@@ -5,7 +5,7 @@
 
 #include <map>
 
-#include "answers/objects.hpp"
+#include "answers/objects/objects.hpp"
 #include "answers/permissions.hpp"
 
 namespace kith::answers {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "answers/record.hpp"
+#include "answers/objects/record.hpp"
 #include "query/check/typed.hpp"
 
 namespace kith::answers {

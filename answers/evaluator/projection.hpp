@@ -2,7 +2,7 @@
 
 #include <absl/functional/function_ref.h>
 
-#include "answers/objects.hpp"
+#include "answers/objects/objects.hpp"
 #include "query/plan/plan.hpp"
 
 namespace kith::answers {

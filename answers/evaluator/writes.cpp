@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "answers/evaluator/evaluator.hpp"
-#include "answers/writer.hpp"
+#include "answers/writes/writer.hpp"
 
 namespace kith::answers {
 

@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "answers/indexes.hpp"
+#include "answers/objects/indexes.hpp"
 #include "authz/tuples/tuple_edges.hpp"
 #include "base/instant.hpp"
 #include "base/text.hpp"

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "answers/indexes.hpp"
+#include "answers/objects/indexes.hpp"
 #include "answers/run.hpp"
 #include "base/json.hpp"
 #include "tests/support/graph_rig.hpp"

@@ -2,8 +2,8 @@
 
 #include <gmock/gmock.h>
 
-#include "answers/fit.hpp"
-#include "answers/indexes.hpp"
+#include "answers/fit/fit.hpp"
+#include "answers/objects/indexes.hpp"
 #include "base/run_loop.hpp"
 #include "graph/node_scan.hpp"
 #include "ingest/indexing.hpp"

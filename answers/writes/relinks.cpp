@@ -1,4 +1,4 @@
-#include "answers/relinks.hpp"
+#include "answers/writes/relinks.hpp"
 
 #include <absl/container/flat_hash_map.h>
 

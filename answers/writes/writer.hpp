@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "answers/objects.hpp"
+#include "answers/objects/objects.hpp"
 #include "kith/address.hpp"
 
 namespace kith::answers {

@@ -1,11 +1,11 @@
-#include "answers/exclusions.hpp"
+#include "answers/writes/exclusions.hpp"
 
 #include <absl/container/flat_hash_map.h>
 #include <absl/hash/hash.h>
 
 #include <algorithm>
 
-#include "answers/demands.hpp"
+#include "answers/fit/demands.hpp"
 #include "base/text.hpp"
 
 namespace kith::answers {

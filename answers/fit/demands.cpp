@@ -1,4 +1,4 @@
-#include "answers/demands.hpp"
+#include "answers/fit/demands.hpp"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "answers/objects.hpp"
+#include "answers/objects/objects.hpp"
 
 namespace kith::answers {
 

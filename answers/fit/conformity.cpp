@@ -1,7 +1,7 @@
-#include "answers/conformity.hpp"
+#include "answers/fit/conformity.hpp"
 
-#include "answers/demands.hpp"
-#include "answers/indexes.hpp"
+#include "answers/fit/demands.hpp"
+#include "answers/objects/indexes.hpp"
 #include "base/limits.hpp"
 #include "base/msgpack.hpp"
 #include "graph/overlay.hpp"

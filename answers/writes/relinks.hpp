@@ -1,7 +1,7 @@
 #pragma once
 
-#include "answers/reads.hpp"
-#include "answers/record.hpp"
+#include "answers/objects/reads.hpp"
+#include "answers/objects/record.hpp"
 
 namespace kith::answers {
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "answers/budget.hpp"
-#include "answers/record.hpp"
+#include "answers/objects/record.hpp"
 
 namespace kith::graph {
 class Snapshot;

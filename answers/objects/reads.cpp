@@ -1,4 +1,4 @@
-#include "answers/reads.hpp"
+#include "answers/objects/reads.hpp"
 
 namespace kith::answers {
 namespace {

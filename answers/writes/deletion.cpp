@@ -1,9 +1,9 @@
-#include "answers/deletion.hpp"
+#include "answers/writes/deletion.hpp"
 
 #include <algorithm>
 
-#include "answers/demands.hpp"
-#include "answers/indexes.hpp"
+#include "answers/fit/demands.hpp"
+#include "answers/objects/indexes.hpp"
 #include "base/text.hpp"
 
 namespace kith::answers {

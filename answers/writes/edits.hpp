@@ -1,6 +1,6 @@
 #pragma once
 
-#include "answers/writer.hpp"
+#include "answers/writes/writer.hpp"
 
 /// What an edit makes of a payload, or of a link's edges. Nothing here reads or writes the graph.
 namespace kith::answers {

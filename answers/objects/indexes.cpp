@@ -1,4 +1,4 @@
-#include "answers/indexes.hpp"
+#include "answers/objects/indexes.hpp"
 
 #include <xxhash.h>
 
@@ -6,7 +6,7 @@
 #include <bit>
 #include <cmath>
 
-#include "answers/reads.hpp"
+#include "answers/objects/reads.hpp"
 #include "graph/node_scan.hpp"
 #include "graph/overlay.hpp"
 #include "workspace/index_states.hpp"

@@ -1,4 +1,4 @@
-#include "answers/fields.hpp"
+#include "answers/objects/fields.hpp"
 
 namespace kith::answers {
 

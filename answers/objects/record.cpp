@@ -1,12 +1,12 @@
-#include "answers/record.hpp"
+#include "answers/objects/record.hpp"
 
 #include <algorithm>
 #include <bit>
 
 #include <fmt/format.h>
 
-#include "answers/fields.hpp"
-#include "answers/objects.hpp"
+#include "answers/objects/fields.hpp"
+#include "answers/objects/objects.hpp"
 #include "base/json.hpp"
 #include "base/msgpack.hpp"
 #include "base/text.hpp"

@@ -1,4 +1,4 @@
-#include "answers/edits.hpp"
+#include "answers/writes/edits.hpp"
 
 #include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>

@@ -1,4 +1,4 @@
-#include "answers/writer.hpp"
+#include "answers/writes/writer.hpp"
 
 #include <absl/container/flat_hash_map.h>
 #include <unistd.h>
@@ -6,12 +6,12 @@
 #include <algorithm>
 #include <deque>
 
-#include "answers/deletion.hpp"
-#include "answers/demands.hpp"
-#include "answers/edits.hpp"
-#include "answers/exclusions.hpp"
-#include "answers/indexes.hpp"
-#include "answers/relinks.hpp"
+#include "answers/fit/demands.hpp"
+#include "answers/objects/indexes.hpp"
+#include "answers/writes/deletion.hpp"
+#include "answers/writes/edits.hpp"
+#include "answers/writes/exclusions.hpp"
+#include "answers/writes/relinks.hpp"
 #include "base/invariant.hpp"
 #include "base/msgpack.hpp"
 #include "base/names.hpp"

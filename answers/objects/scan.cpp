@@ -1,4 +1,4 @@
-#include "answers/scan.hpp"
+#include "answers/objects/scan.hpp"
 
 #include <absl/container/flat_hash_set.h>
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "answers/record.hpp"
+#include "answers/objects/record.hpp"
 #include "graph/transaction.hpp"
 
 /// An index is the entries of one node: a key for each value of a property of one type's objects,

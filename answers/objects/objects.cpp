@@ -1,12 +1,12 @@
-#include "answers/objects.hpp"
+#include "answers/objects/objects.hpp"
 
 #include <absl/container/flat_hash_set.h>
 
 #include <algorithm>
 
-#include "answers/indexes.hpp"
-#include "answers/reads.hpp"
-#include "answers/scan.hpp"
+#include "answers/objects/indexes.hpp"
+#include "answers/objects/reads.hpp"
+#include "answers/objects/scan.hpp"
 
 namespace kith::answers {
 namespace {

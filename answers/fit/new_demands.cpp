@@ -1,8 +1,8 @@
-#include "answers/new_demands.hpp"
+#include "answers/fit/new_demands.hpp"
 
 #include <set>
 
-#include "answers/record.hpp"
+#include "answers/objects/record.hpp"
 #include "base/wire.hpp"
 #include "project/alias_meaning.hpp"
 

@@ -1,12 +1,12 @@
-#include "answers/fit.hpp"
+#include "answers/fit/fit.hpp"
 
 #include <algorithm>
 
-#include "answers/demands.hpp"
-#include "answers/exclusions.hpp"
-#include "answers/indexes.hpp"
-#include "answers/new_demands.hpp"
-#include "answers/reads.hpp"
+#include "answers/fit/demands.hpp"
+#include "answers/fit/new_demands.hpp"
+#include "answers/objects/indexes.hpp"
+#include "answers/objects/reads.hpp"
+#include "answers/writes/exclusions.hpp"
 #include "base/text.hpp"
 #include "workspace/index_states.hpp"
 

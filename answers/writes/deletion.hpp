@@ -2,8 +2,8 @@
 
 #include <absl/container/flat_hash_set.h>
 
-#include "answers/objects.hpp"
-#include "answers/reads.hpp"
+#include "answers/objects/objects.hpp"
+#include "answers/objects/reads.hpp"
 
 namespace kith::answers {
 

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "answers/reads.hpp"
+#include "answers/objects/reads.hpp"
 
 namespace kith::answers {
 
