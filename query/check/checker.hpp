@@ -61,7 +61,7 @@ class Checker {
 
   // values.cpp
   ExprPtr coerce(const ExprPtr& expr, const Type& type);
-  ExprPtr expect(ExprPtr expr, Kind kind, std::string_view what, Span span);
+  ExprPtr expect(const ExprPtr& expr, Kind kind, std::string_view what, Span span);
   ExprPtr unified(typed::Expr::Node node, std::vector<ExprPtr> operands, std::size_t first,
                   Cardinality cardinality, std::string_view what);
   ExprPtr union_of(std::vector<ExprPtr> sets);

@@ -56,7 +56,7 @@ ExprPtr Checker::coerce(const ExprPtr& expr, const Type& type) {
   return convert ? map(typed::Cast{std::move(convert)}, expr, type) : expr;
 }
 
-ExprPtr Checker::expect(ExprPtr expr, Kind kind, std::string_view what, Span span) {
+ExprPtr Checker::expect(const ExprPtr& expr, Kind kind, std::string_view what, Span span) {
   const Type wanted{kind};
   if (!casts_implicitly(expr->type, wanted)) {
     reject(Fault::type, span, "{} must be of type {}, not {}", what, quote(name_of(wanted)),
